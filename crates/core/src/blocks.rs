@@ -1,0 +1,218 @@
+//! The one module that turns offsets into pointers and touches the heap's memory.
+
+use core::marker::PhantomData;
+use core::ptr::NonNull;
+
+use crate::layout::has_footers;
+use crate::{Block, BlockLayout, Link, Offset, Tag, Word};
+
+/// A view of a heap's blocks: what the textbook's `HDRP`, `FTRP` and `NEXT_BLKP` macros do.
+///
+/// Only a [`Policy`](crate::Policy) is ever handed one, and its `unsafe impl` vouches for the
+/// blocks and offsets that it passes in. That is why the methods are not each `unsafe`. Debug
+/// builds check every access against the heap's bounds.
+#[derive(Clone, Copy, Debug)]
+pub struct Blocks<'heap, L> {
+    base: NonNull<u8>,
+    /// One past the last block.
+    end: Block,
+    heap: PhantomData<&'heap L>,
+}
+
+impl<'heap, L: BlockLayout> Blocks<'heap, L> {
+    #[inline(always)]
+    pub(crate) const fn new(base: NonNull<u8>, end: Block) -> Self {
+        Self {
+            base,
+            end,
+            heap: PhantomData,
+        }
+    }
+
+    /// The header of `block`.
+    #[inline(always)]
+    pub fn tag(self, block: Block) -> Tag {
+        Tag(self
+            .read::<L::Tag>(block.payload().minus(L::Tag::BYTES))
+            .widen())
+    }
+
+    /// The size of `block` in bytes, tags included.
+    #[inline(always)]
+    pub fn size(self, block: Block) -> usize {
+        self.tag(block).size()
+    }
+
+    /// The block above `block`, unless that is the last.
+    #[inline(always)]
+    pub fn next(self, block: Block) -> Option<Block> {
+        Some(block.plus(self.size(block))).filter(|&next| next != self.end)
+    }
+
+    /// The block above `block`, if it is free.
+    #[inline(always)]
+    pub fn free_above(self, block: Block) -> Option<Block> {
+        self.next(block).filter(|&next| self.tag(next).is_free())
+    }
+
+    /// The block below `block`, if it is free.
+    #[inline(always)]
+    pub fn free_below(self, block: Block) -> Option<Block> {
+        let free = if has_footers::<L>() {
+            self.footer_below(block).is_free()
+        } else {
+            self.tag(block).follows_free()
+        };
+        free.then(|| block.minus(self.footer_below(block).size()))
+    }
+
+    /// Where a block above the last would start. It has no tags to read.
+    #[inline(always)]
+    pub fn end(self) -> Block {
+        self.end
+    }
+
+    /// Every block, used and free, in address order.
+    #[inline]
+    pub fn iter(self) -> impl Iterator<Item = Block> + use<'heap, L> {
+        self.iter_from(Block::at(Offset::new(L::PREFIX)))
+    }
+
+    /// The blocks from `start` up. There are none if `start` is the end of the heap.
+    #[inline]
+    pub fn iter_from(self, start: Block) -> impl Iterator<Item = Block> + use<'heap, L> {
+        let mut next = start;
+        core::iter::from_fn(move || {
+            let block = Some(next).filter(|&block| block < self.end)?;
+            next = block.plus(self.size(block));
+            Some(block)
+        })
+    }
+
+    /// Notes that the policy keeps the used `block` for itself, so that a survey asks
+    /// [`Policy::describe`](crate::Policy::describe) what is in it. Freeing it ends that.
+    #[inline]
+    pub fn reserve(self, block: Block) {
+        self.write_used(block, self.tag(block).marked(true));
+    }
+
+    /// The word at `offset`, which is aligned for it and has been written.
+    #[inline(always)]
+    pub fn read<W: Word>(self, offset: Offset) -> W {
+        // SAFETY: `locate` gives a pointer into the heap, and the caller vouches for the word there.
+        unsafe { self.locate(offset, W::BYTES).cast::<W>().read() }
+    }
+
+    /// Writes a word at `offset`, which is aligned for it.
+    #[inline(always)]
+    pub fn write<W: Word>(self, offset: Offset, word: W) {
+        // SAFETY: `locate` gives a pointer into the heap, and the caller owns the bytes there.
+        unsafe { self.locate(offset, W::BYTES).cast::<W>().write(word) }
+    }
+
+    /// The link stored at `offset`.
+    #[inline(always)]
+    pub fn link(self, offset: Offset) -> Link<L> {
+        Link(self.read(offset))
+    }
+
+    /// Stores a link at `offset`.
+    #[inline(always)]
+    pub fn set_link(self, offset: Offset, link: Link<L>) {
+        self.write(offset, link.0);
+    }
+
+    /// Copies `bytes` bytes. The two ranges may overlap.
+    #[inline(always)]
+    pub fn copy(self, from: Offset, to: Offset, bytes: usize) {
+        // SAFETY: both ranges are in the heap, and the caller owns them.
+        unsafe {
+            self.locate(from, bytes)
+                .copy_to(self.locate(to, bytes), bytes)
+        }
+    }
+
+    /// Sets `bytes` bytes to zero.
+    #[inline(always)]
+    pub fn zero(self, offset: Offset, bytes: usize) {
+        // SAFETY: the range is in the heap, and the caller owns it.
+        unsafe { self.locate(offset, bytes).write_bytes(0, bytes) }
+    }
+
+    #[inline(always)]
+    fn locate(self, offset: Offset, bytes: usize) -> NonNull<u8> {
+        debug_assert!(
+            self.contains(offset, bytes),
+            "{offset:?} is outside the heap"
+        );
+        self.pointer(offset)
+    }
+
+    #[inline(always)]
+    pub(crate) fn contains(self, offset: Offset, bytes: usize) -> bool {
+        let end = self.end.payload().get();
+        bytes <= end && offset.get() <= end - bytes
+    }
+
+    /// The pointer to `offset`, which lies within what the source has granted.
+    #[inline(always)]
+    pub(crate) fn pointer(self, offset: Offset) -> NonNull<u8> {
+        // SAFETY: `Source` promises that the base reaches every granted byte.
+        unsafe { self.base.add(offset.get()) }
+    }
+
+    /// Takes only the address, as a caller's pointer may be valid for its payload alone.
+    #[inline(always)]
+    pub(crate) fn offset_of(self, pointer: NonNull<u8>) -> Offset {
+        Offset::new(pointer.addr().get().wrapping_sub(self.base.addr().get()))
+    }
+
+    #[inline(always)]
+    pub(crate) fn address(self, offset: Offset) -> usize {
+        self.base.addr().get().wrapping_add(offset.get())
+    }
+
+    /// The footer of the block below `block`.
+    #[inline(always)]
+    pub(crate) fn footer_below(self, block: Block) -> Tag {
+        Tag(self
+            .read::<L::Tag>(block.payload().minus(2 * L::Tag::BYTES))
+            .widen())
+    }
+
+    #[inline(always)]
+    pub(crate) fn set_footer_below(self, block: Block, tag: Tag) {
+        self.write(
+            block.payload().minus(2 * L::Tag::BYTES),
+            L::Tag::narrow(tag.0),
+        );
+    }
+
+    #[inline(always)]
+    pub(crate) fn set_tag(self, block: Block, tag: Tag) {
+        self.write(block.payload().minus(L::Tag::BYTES), L::Tag::narrow(tag.0));
+    }
+
+    #[inline(always)]
+    pub(crate) fn write_used(self, block: Block, tag: Tag) {
+        if has_footers::<L>() {
+            self.set_footer_below(block.plus(tag.size()), tag);
+        }
+        self.set_tag(block, tag);
+    }
+
+    /// The header goes last, so that the compiler can forward it to a policy that reads it next.
+    #[inline(always)]
+    pub(crate) fn write_free(self, block: Block, size: usize) {
+        self.set_footer_below(block.plus(size), Tag::free(size));
+        self.set_tag(block, Tag::free(size));
+    }
+
+    /// Tells `block` whether the block below it is free, in layouts where no footer would.
+    #[inline(always)]
+    pub(crate) fn set_follows_free(self, block: Block, free: bool) {
+        if !has_footers::<L>() {
+            self.set_tag(block, self.tag(block).following_free(free));
+        }
+    }
+}

@@ -1,0 +1,41 @@
+#![doc = include_str!("../README.md")]
+//!
+//! | To | Start at |
+//! |---|---|
+//! | allocate from a heap that you own | [`Heap`] |
+//! | choose where its memory comes from | [`source`] |
+//! | choose or declare the shape of its blocks | [`layout`] |
+//! | write a strategy | [`Policy`], [`FreeList`] |
+#![no_std]
+
+mod audit;
+mod block;
+mod blocks;
+mod check;
+mod heap;
+pub mod layout;
+mod list;
+mod policy;
+mod region;
+pub mod source;
+mod survey;
+mod tag;
+mod violation;
+mod word;
+
+pub use audit::Audit;
+pub use block::{Block, Link, Offset};
+pub use blocks::Blocks;
+pub use heap::{AllocError, Heap};
+pub use layout::BlockLayout;
+pub use list::FreeList;
+pub use policy::Policy;
+pub use region::Region;
+pub use source::Source;
+pub use survey::{Piece, PieceKind};
+pub use tag::Tag;
+pub use violation::{Rule, Violation};
+pub use word::Word;
+
+#[doc(hidden)]
+pub use static_assertions as __static_assertions;

@@ -1,0 +1,176 @@
+//! What a strategy decides, apart from the mechanism that it shares.
+
+use crate::{Audit, Block, BlockLayout, Blocks, Offset, PieceKind, Region, Source, Violation};
+
+/// An index of free blocks: the part of an allocator that decides where a request goes.
+///
+/// Four methods make a policy. The mechanism does the rest, through provided methods that a policy
+/// may replace. This one keeps a single list and takes the first fit:
+///
+/// ```
+/// use tagheap_core::{Audit, Block, BlockLayout, Blocks, FreeList, Policy, Violation};
+///
+/// struct FirstFit<L: BlockLayout>(FreeList<L>);
+///
+/// // SAFETY: the list holds exactly the inserted blocks, and `find` checks the size.
+/// unsafe impl<L: BlockLayout> Policy for FirstFit<L> {
+///     type Layout = L;
+///     const EMPTY: Self = Self(FreeList::EMPTY);
+///
+///     fn insert(&mut self, blocks: Blocks<'_, L>, block: Block) {
+///         self.0.push(blocks, block);
+///     }
+///     fn remove(&mut self, blocks: Blocks<'_, L>, block: Block) {
+///         self.0.remove(blocks, block);
+///     }
+///     fn find(&self, blocks: Blocks<'_, L>, size: usize) -> Option<Block> {
+///         self.0.iter(blocks).find(|&block| blocks.size(block) >= size)
+///     }
+///     fn audit(&self, audit: &mut Audit<'_, L>) -> Result<(), Violation> {
+///         self.0.audit(audit, |_| true)
+///     }
+/// }
+/// ```
+///
+/// # Safety
+///
+/// The mechanism trusts a policy, and so do the [`Blocks`] and [`Region`] that it is handed.
+///
+/// - [`find`](Self::find) and [`search`](Self::search) return only blocks that were inserted and
+///   not yet removed, of the size asked for or more.
+/// - It gives a view or a region only current blocks of that heap, in the state (used or free)
+///   that the method asks for, and only block sizes that [`BlockLayout::block_size`] gave.
+/// - It touches only memory that is its own: the first two links' worth of a listed block's payload,
+///   and blocks that it allocated and has not handed out.
+/// - A method that it replaces keeps the promises of the [`Heap`](crate::Heap) method of that name.
+/// - It passes a view, a region or an audit to no code that it does not vouch for, and does not
+///   unwind.
+pub unsafe trait Policy: Sized {
+    /// The shape of the blocks. A policy is usually generic over it.
+    type Layout: BlockLayout;
+
+    /// The policy of a heap with no blocks.
+    const EMPTY: Self;
+
+    /// Whether a request fails without a [`search`](Self::search), so that failing takes bounded time.
+    const FAILS_FAST: bool = false;
+
+    /// Adds a block that has become free. Its tags are written.
+    fn insert(&mut self, blocks: Blocks<'_, Self::Layout>, block: Block);
+
+    /// Takes out a free block. Its tags are still as they were at insertion.
+    fn remove(&mut self, blocks: Blocks<'_, Self::Layout>, block: Block);
+
+    /// Chooses a free block of `size` bytes or more, tags included, and leaves it in the index.
+    /// It may overlook one, and then the heap grows.
+    ///
+    /// `size` is aligned, and lies between the layout's `MIN_BLOCK` and `MAX_HEAP`.
+    fn find(&self, blocks: Blocks<'_, Self::Layout>, size: usize) -> Option<Block>;
+
+    /// Reports each indexed block to the checker, and checks the index's own invariants.
+    ///
+    /// The heap may be damaged: read a block only once `audit` has accepted it.
+    fn audit(&self, audit: &mut Audit<'_, Self::Layout>) -> Result<(), Violation>;
+
+    /// Removes a block that is about to be split or merged into, and names its place in the index
+    /// for [`refill`](Self::refill): the member before it, say. The default is a plain removal.
+    #[inline(always)]
+    fn vacate(&mut self, blocks: Blocks<'_, Self::Layout>, block: Block) -> Option<Block> {
+        self.remove(blocks, block);
+        None
+    }
+
+    /// Inserts what became of the block just vacated, if any of it is still free. An aligned
+    /// allocation can leave two parts: both get the same `place`, the upper one first.
+    #[inline(always)]
+    fn refill(&mut self, blocks: Blocks<'_, Self::Layout>, block: Block, place: Option<Block>) {
+        let _ = place;
+        self.insert(blocks, block);
+    }
+
+    /// Notes that `gone` is no longer the start of a block, having become part of `into`, which may
+    /// be the end of the heap. Only a policy that remembers a used block needs to know.
+    #[inline(always)]
+    fn absorbed(&mut self, gone: Block, into: Block) {
+        let _ = (gone, into);
+    }
+
+    /// Offers each free block of `size` bytes or more to `accept`, and returns the first accepted.
+    ///
+    /// It overlooks none, and serves rare occasions: the last try before a request fails, and giving
+    /// memory back to the source. The default walks the whole heap.
+    fn search(
+        &self,
+        blocks: Blocks<'_, Self::Layout>,
+        size: usize,
+        mut accept: impl FnMut(Block) -> bool,
+    ) -> Option<Block> {
+        blocks.iter().find(|&block| {
+            let tag = blocks.tag(block);
+            tag.is_free() && tag.size() >= size && accept(block)
+        })
+    }
+
+    /// Finds room for `size` bytes at an address that is a multiple of `align`, a power of two.
+    #[inline(always)]
+    fn allocate<S: Source>(
+        &mut self,
+        region: &mut Region<Self::Layout, S>,
+        size: usize,
+        align: usize,
+    ) -> Option<Offset> {
+        region.allocate(self, size, align).map(Block::payload)
+    }
+
+    /// Frees a payload that [`allocate`](Self::allocate) or [`resize`](Self::resize) returned.
+    #[inline(always)]
+    fn free<S: Source>(&mut self, region: &mut Region<Self::Layout, S>, payload: Offset) {
+        region.release(self, Block::at(payload));
+    }
+
+    /// Makes a payload, which is aligned to `align`, hold `size` bytes. On failure it is unchanged.
+    #[inline(always)]
+    fn resize<S: Source>(
+        &mut self,
+        region: &mut Region<Self::Layout, S>,
+        payload: Offset,
+        size: usize,
+        align: usize,
+    ) -> Option<Offset> {
+        match self.block_of(region.blocks(), payload) {
+            Some(block) => region.resize(self, block, size, align),
+            None => region.relocate(self, payload, size, align),
+        }
+    }
+
+    /// The block that a payload is the whole of: none for a slot in a block of the policy's own.
+    #[inline(always)]
+    fn block_of(&self, blocks: Blocks<'_, Self::Layout>, payload: Offset) -> Option<Block> {
+        let _ = blocks;
+        Some(Block::at(payload))
+    }
+
+    /// How many bytes of a payload its owner may use.
+    #[inline(always)]
+    fn usable_size(&self, blocks: Blocks<'_, Self::Layout>, payload: Offset) -> usize {
+        blocks.size(Block::at(payload)) - Self::Layout::OVERHEAD
+    }
+
+    /// Releases whatever the policy holds back for speed, such as a cache of freed blocks.
+    #[inline(always)]
+    fn reclaim<S: Source>(&mut self, region: &mut Region<Self::Layout, S>) {
+        let _ = region;
+    }
+
+    /// Reports the slots of a [reserved](Blocks::reserve) block in address order, each by its start,
+    /// size and kind. The rest of the block counts as overhead, and so does one that the policy does
+    /// not know. After [`reclaim`](Self::reclaim), a spare slot must serve a request of its size.
+    fn describe(
+        &self,
+        blocks: Blocks<'_, Self::Layout>,
+        block: Block,
+        slot: impl FnMut(Offset, usize, PieceKind),
+    ) {
+        let _ = (blocks, block, slot);
+    }
+}

@@ -1,0 +1,86 @@
+//! Giving idle memory back to sources that want it. For the others all of this compiles to nothing.
+
+use super::Region;
+use crate::{BlockLayout, Policy, Source, Word};
+
+/// A free block is worth a system call from this size up.
+const LARGE: usize = 32 << 10;
+
+/// A growing heap keeps this share of its size idle at most. What is idle then could not serve the
+/// request, and would add to the peak.
+const IDLE_SHARE_WHILE_GROWING: usize = 32;
+
+/// Below this, the page faults that follow a discard cost more than the memory is worth.
+const LEAST_DISCARD: usize = 8 * LARGE;
+
+impl<L: BlockLayout, S: Source> Region<L, S> {
+    /// Counts `size` freed bytes, and free neighbours of `below` and `above` bytes that become large
+    /// with them. The top space counts as large.
+    #[inline(always)]
+    pub(super) fn note_freed(&mut self, below: usize, size: usize, above: usize) {
+        if S::RETAINS.is_some() && above.saturating_add(below + size) >= LARGE {
+            let uncounted = |bytes: usize| if bytes < LARGE { bytes } else { 0 };
+            self.idle = self
+                .idle
+                .saturating_add(uncounted(below) + size + uncounted(above));
+        }
+    }
+
+    /// Counts `size` bytes taken from a free block of `total`.
+    #[inline(always)]
+    pub(super) fn note_taken(&mut self, total: usize, size: usize) {
+        if total >= LARGE {
+            self.note_busy(if total - size < LARGE { total } else { size });
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn note_busy(&mut self, size: usize) {
+        if S::RETAINS.is_some() {
+            self.idle = self.idle.saturating_sub(size);
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn discard_if_idle<P: Policy<Layout = L>>(&mut self, policy: &P) {
+        if S::RETAINS.is_some_and(|retained| self.idle > retained) {
+            self.discard(policy, true);
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn discard_before_growing<P: Policy<Layout = L>>(&mut self, policy: &P) {
+        if S::RETAINS.is_some()
+            && self.idle.saturating_sub(self.top_space())
+                > LEAST_DISCARD.max(self.limit / IDLE_SHARE_WHILE_GROWING)
+        {
+            // The top space is about to be used.
+            self.discard(policy, false);
+        }
+    }
+
+    /// Discards the inside of every large free block, sparing its links and tags.
+    #[cold]
+    pub(crate) fn discard<P: Policy<Layout = L>>(&mut self, policy: &P, top: bool) {
+        let blocks = crate::Blocks::<L>::new(self.base, self.end);
+        let top_space = self.top_space();
+        let mut give_back = |start, bytes| {
+            // SAFETY: the range is free space of this heap, with no tag or link in it.
+            unsafe { self.source.discard(blocks.pointer(start), bytes) }
+        };
+        if LARGE <= L::MAX_HEAP {
+            policy.search(blocks, LARGE, |block| {
+                let links = 2 * L::Link::BYTES;
+                give_back(
+                    block.payload().plus(links),
+                    blocks.size(block) - links - 2 * L::Tag::BYTES,
+                );
+                false
+            });
+        }
+        if top && top_space != 0 {
+            give_back(blocks.end().payload(), top_space);
+        }
+        self.idle = 0;
+    }
+}

@@ -1,0 +1,184 @@
+//! Getting memory from the source, and making new blocks at the top.
+
+use super::Region;
+use crate::layout::{Growth, bumps, has_footers};
+use crate::{Block, BlockLayout, Offset, Policy, Source, Tag, Word};
+
+impl<L: BlockLayout, S: Source> Region<L, S> {
+    /// Makes a used block of the given block size at the top, growing the heap as the layout says.
+    #[inline(always)]
+    pub fn extend<P: Policy<Layout = L>>(&mut self, policy: &mut P, size: usize) -> Option<Block> {
+        if bumps::<L>() {
+            self.make_room(policy, size)?;
+            Some(self.push_used(size))
+        } else {
+            let block = self.add_chunk(policy, size)?;
+            Some(self.take(policy, block, size))
+        }
+    }
+
+    /// Makes the top space `bytes` or more. Starting the heap, or a gap in the source, moves `end`.
+    #[inline(always)]
+    pub(super) fn make_room<P: Policy<Layout = L>>(
+        &mut self,
+        policy: &mut P,
+        bytes: usize,
+    ) -> Option<()> {
+        while self.top_space() < bytes {
+            if self.limit == 0 {
+                self.start(policy)?;
+                continue;
+            }
+            let shortfall = bytes - self.top_space();
+            if shortfall > L::MAX_HEAP - self.limit {
+                return None;
+            }
+            self.discard_before_growing(policy);
+            let granted = self.source.grow(shortfall)?;
+            let granted = self.blocks().offset_of(granted).get();
+            if S::CONTIGUOUS || granted == self.limit {
+                self.limit += shortfall;
+                break;
+            }
+            self.bridge_gap(policy, granted, shortfall)?;
+        }
+        Some(())
+    }
+
+    /// Turns the low `size` bytes of the top space into a used block.
+    #[inline(always)]
+    pub(super) fn push_used(&mut self, size: usize) -> Block {
+        let block = self.end;
+        // The epilogue, where there is one, knows whether the last block is free.
+        let tag = if bumps::<L>() {
+            Tag::used(size)
+        } else {
+            self.blocks().tag(block).resized(size)
+        };
+        self.move_end(block.plus(size));
+        self.blocks().write_used(block, tag);
+        block
+    }
+
+    /// The block below `end` must be, or become, a used one.
+    #[inline(always)]
+    pub(super) fn move_end(&mut self, end: Block) {
+        self.note_busy(end.payload().get().saturating_sub(self.end.payload().get()));
+        self.end = end;
+        if !bumps::<L>() {
+            self.blocks().set_tag(end, Tag::used(0));
+        }
+    }
+
+    /// Takes the prefix from the source, and the first chunk where the layout has one.
+    #[cold]
+    #[inline(never)]
+    pub(super) fn start<P: Policy<Layout = L>>(&mut self, policy: &mut P) -> Option<()> {
+        let padding = self.source.grow(0)?.addr().get().wrapping_neg() % L::ALIGN;
+        let granted = self.source.grow(padding + L::PREFIX)?;
+        if !S::CONTIGUOUS && !(granted.addr().get() + padding).is_multiple_of(L::ALIGN) {
+            // Something else moved the break between the two calls. The next request tries again.
+            return None;
+        }
+        self.base = granted;
+        self.base = self.blocks().pointer(Offset::new(padding));
+        self.limit = L::PREFIX;
+        self.move_end(Block::at(Offset::new(L::PREFIX)));
+        self.blocks().zero(Offset::new(0), L::PREFIX);
+        if let Growth::Chunks { first, .. } = L::GROWTH {
+            // A source too small for the first chunk may still serve smaller requests.
+            let _ = self.push_free(policy, first);
+        }
+        Some(())
+    }
+
+    /// Grows the heap until its last block is a free one of `size` bytes or more.
+    pub(super) fn add_chunk<P: Policy<Layout = L>>(
+        &mut self,
+        policy: &mut P,
+        size: usize,
+    ) -> Option<Block> {
+        let Growth::Chunks { least, .. } = L::GROWTH else {
+            return None;
+        };
+        if self.limit == 0 {
+            self.start(policy)?;
+            if let Some((block, _)) = self.free_last().filter(|&(_, last)| last >= size) {
+                return Some(block);
+            }
+        }
+        let mut block = self.push_free(policy, size.max(least));
+        // The source cannot spare a whole chunk: ask for no more than is missing.
+        while block.is_none() {
+            let last = self.free_last();
+            let missing = size.saturating_sub(last.map_or(0, |(_, size)| size));
+            if missing == 0 {
+                return last.map(|(block, _)| block);
+            }
+            let merged = self.push_free(policy, missing.max(L::MIN_BLOCK))?;
+            block = Some(merged).filter(|&merged| self.blocks().size(merged) >= size);
+        }
+        block
+    }
+
+    fn push_free<P: Policy<Layout = L>>(&mut self, policy: &mut P, size: usize) -> Option<Block> {
+        self.make_room(policy, size)?;
+        let block = self.push_used(size);
+        Some(self.merge(policy, block))
+    }
+
+    /// The last block and its size, if it is free.
+    pub(super) fn free_last(&self) -> Option<(Block, usize)> {
+        if bumps::<L>() || self.limit == 0 {
+            return None;
+        }
+        let block = self.blocks().free_below(self.end)?;
+        Some((block, self.end.above(block)))
+    }
+
+    /// Covers memory that belongs to someone else with a reserved block, whose payload is never touched.
+    #[cold]
+    fn bridge_gap<P: Policy<Layout = L>>(
+        &mut self,
+        policy: &mut P,
+        mut granted: usize,
+        bytes: usize,
+    ) -> Option<()> {
+        // Room for the gap block's footer and the next header, wherever the grant starts.
+        let margin = L::MIN_BLOCK + L::ALIGN;
+        let mut limit = granted.checked_add(bytes)?;
+        while limit - granted < margin {
+            let more = self.source.grow(margin)?;
+            let more = self.blocks().offset_of(more).get();
+            if more != limit {
+                granted = more;
+            }
+            limit = more.checked_add(margin)?;
+        }
+        if granted < self.limit || limit > L::MAX_HEAP {
+            return None;
+        }
+        let leftover = self.top_space() & !(L::ALIGN - 1);
+        let leftover = (leftover >= L::MIN_BLOCK).then(|| self.push_used(leftover));
+        let footer = if has_footers::<L>() { L::Tag::BYTES } else { 0 };
+        let resume = (granted + footer + L::Tag::BYTES).next_multiple_of(L::ALIGN);
+        self.limit = limit;
+        let gap = self.push_used((resume - self.end.payload().get()).max(L::MIN_BLOCK));
+        self.blocks().reserve(gap);
+        if let Some(leftover) = leftover {
+            self.merge(policy, leftover);
+        }
+        Some(())
+    }
+
+    /// The size of the largest block that the top can give, with all that the source has left.
+    pub(crate) fn top_capacity<P: Policy<Layout = L>>(&mut self, policy: &mut P) -> usize {
+        if self.limit == 0 && self.start(policy).is_none() {
+            return 0;
+        }
+        let more = self.source.remaining().min(L::MAX_HEAP - self.limit);
+        let space = (self.top_space() + more) & !(L::ALIGN - 1);
+        let last = self.free_last().map_or(0, |(_, size)| size);
+        last + if space >= L::MIN_BLOCK { space } else { 0 }
+    }
+}

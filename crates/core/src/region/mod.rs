@@ -1,0 +1,76 @@
+//! The mechanism: placing, splitting, merging, growing and resizing, written once for every policy.
+
+use core::marker::PhantomData;
+use core::ptr::NonNull;
+
+use crate::{Block, BlockLayout, Blocks, Offset, Source};
+
+mod align;
+mod discard;
+mod grow;
+mod place;
+mod release;
+mod reshape;
+mod resize;
+
+/// A heap's memory, and the operations on its blocks. Each tells the policy of every free block
+/// that it makes or uses up.
+///
+/// ```text
+/// base                                            end              limit
+/// | prefix | block | block | free block | block | |    top space   | not yet granted
+/// ```
+///
+/// Like [`Blocks`], it is only ever handed to a [`Policy`](crate::Policy), which vouches for the
+/// arguments. A *block size* below is one that [`BlockLayout::block_size`] gave.
+#[derive(Debug)]
+pub struct Region<L, S> {
+    /// Aligned for the layout. It dangles until the heap starts, at its first request.
+    base: NonNull<u8>,
+    /// One past the last block. The place of its header is granted.
+    end: Block,
+    /// The bytes granted, counted from the base: zero until the heap starts, and never less than `end`.
+    limit: usize,
+    /// Roughly, the bytes of large free spaces that have not been discarded.
+    idle: usize,
+    source: S,
+    layout: PhantomData<L>,
+}
+
+// SAFETY: the pointer leads to memory that the source owns, and which goes where the source goes.
+unsafe impl<L, S: Send> Send for Region<L, S> {}
+
+impl<L: BlockLayout, S: Source> Region<L, S> {
+    pub(crate) const fn new(source: S) -> Self {
+        Self {
+            base: NonNull::dangling(),
+            end: Block::at(Offset::new(0)),
+            limit: 0,
+            idle: 0,
+            source,
+            layout: PhantomData,
+        }
+    }
+
+    /// A view of the blocks as they are now.
+    #[inline(always)]
+    pub fn blocks(&self) -> Blocks<'_, L> {
+        Blocks::new(self.base, self.end)
+    }
+
+    /// The bytes taken from the source so far: the heap's high-water mark.
+    #[inline(always)]
+    pub fn heap_bytes(&self) -> usize {
+        self.limit
+    }
+
+    /// The bytes above the last block that can be used without raising the high-water mark.
+    #[inline(always)]
+    pub fn top_space(&self) -> usize {
+        self.limit - self.end.payload().get()
+    }
+
+    pub(crate) fn source(&self) -> &S {
+        &self.source
+    }
+}

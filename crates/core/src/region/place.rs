@@ -1,0 +1,102 @@
+//! Turning free blocks into used ones.
+
+use super::Region;
+use crate::{Block, BlockLayout, Policy, Source, Tag};
+
+impl<L: BlockLayout, S: Source> Region<L, S> {
+    /// Makes a used block for a request of `size` bytes aligned to `align`, a power of two: from
+    /// the policy's fit, else by growing, else from any block that a search turns up.
+    #[inline(always)]
+    pub fn allocate<P: Policy<Layout = L>>(
+        &mut self,
+        policy: &mut P,
+        size: usize,
+        align: usize,
+    ) -> Option<Block> {
+        let size = L::block_size(size)?;
+        if align > L::ALIGN {
+            return self.allocate_aligned(policy, size, align);
+        }
+        match policy.find(self.blocks(), size) {
+            Some(block) => Some(self.take(policy, block, size)),
+            None => self
+                .extend(policy, size)
+                .or_else(|| self.take_overlooked(policy, size)),
+        }
+    }
+
+    /// Uses the low end of the free `block` for the given block size, and splits off the rest if
+    /// that makes a block.
+    #[inline(always)]
+    pub fn take<P: Policy<Layout = L>>(
+        &mut self,
+        policy: &mut P,
+        block: Block,
+        size: usize,
+    ) -> Block {
+        let total = self.blocks().size(block);
+        let place = policy.vacate(self.blocks(), block);
+        self.note_taken(total, size);
+        self.carve(policy, block, Tag::used(size), total, place);
+        block
+    }
+
+    #[cold]
+    fn take_overlooked<P: Policy<Layout = L>>(
+        &mut self,
+        policy: &mut P,
+        size: usize,
+    ) -> Option<Block> {
+        if P::FAILS_FAST {
+            return None;
+        }
+        let block = policy.search(self.blocks(), size, |_| true)?;
+        Some(self.take(policy, block, size))
+    }
+
+    /// Gives `block` the used `tag`, out of `total` bytes that end where a vacated free block did.
+    #[inline(always)]
+    pub(super) fn carve<P: Policy<Layout = L>>(
+        &self,
+        policy: &mut P,
+        block: Block,
+        tag: Tag,
+        total: usize,
+        place: Option<Block>,
+    ) {
+        let blocks = self.blocks();
+        let rest = total - tag.size();
+        if rest >= L::MIN_BLOCK {
+            let remainder = block.plus(tag.size());
+            blocks.write_used(block, tag);
+            blocks.write_free(remainder, rest);
+            policy.refill(blocks, remainder, place);
+        } else {
+            blocks.write_used(block, tag.resized(total));
+            blocks.set_follows_free(block.plus(total), false);
+        }
+    }
+
+    /// The size of the largest free block that a request would be given.
+    pub(crate) fn largest_fit<P: Policy<Layout = L>>(&self, policy: &P) -> usize {
+        let blocks = self.blocks();
+        let mut largest = 0;
+        if P::FAILS_FAST {
+            // Only what `find` sees counts, and that can be part of a larger block.
+            let mut step = (L::MAX_HEAP / 2).next_power_of_two();
+            while step >= L::ALIGN {
+                let size = largest + step;
+                if size <= L::MAX_HEAP && policy.find(blocks, size.max(L::MIN_BLOCK)).is_some() {
+                    largest = size;
+                }
+                step /= 2;
+            }
+        } else {
+            policy.search(blocks, L::MIN_BLOCK, |block| {
+                largest = largest.max(blocks.size(block));
+                false
+            });
+        }
+        largest
+    }
+}

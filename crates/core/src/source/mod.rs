@@ -1,0 +1,46 @@
+//! Where a heap's memory comes from.
+
+use core::ptr::NonNull;
+
+mod slice;
+
+pub use slice::Slice;
+
+/// A supplier of memory at rising addresses, in the manner of `sbrk`.
+///
+/// # Safety
+///
+/// - The bytes that [`grow`](Self::grow) grants are valid for reads and writes, and are used by
+///   nothing else, for as long as the source lives. Moving the source does not move them.
+/// - The first pointer that it returns, even for no bytes, may be offset to reach all later grants.
+/// - Its constants are true of it, and its methods do not unwind.
+pub unsafe trait Source {
+    /// Whether each grant starts where the last one ended. If not, the heap steps over the gap.
+    const CONTIGUOUS: bool = true;
+
+    /// Whether newly granted bytes are zero, so that a zeroed allocation need not touch them.
+    const ZEROED: bool = false;
+
+    /// How many bytes may lie unused in large free blocks before the heap
+    /// [discards](Self::discard) them. With `None` it never does, and keeps no count.
+    const RETAINS: Option<usize> = None;
+
+    /// Grants exactly `bytes` more bytes, and returns their start. A refusal changes nothing.
+    ///
+    /// The heap first asks for zero bytes, to learn its base. It asks often and for little, so a
+    /// source that deals in pages keeps the rest of a page for the next call.
+    fn grow(&mut self, bytes: usize) -> Option<NonNull<u8>>;
+
+    /// The most that one call of [`grow`](Self::grow) could grant now, as far as the source knows.
+    fn remaining(&self) -> usize;
+
+    /// Lets the source take back the pages behind a free range. The range stays usable, but its
+    /// contents are lost.
+    ///
+    /// # Safety
+    ///
+    /// This source granted the whole range, and it holds nothing that is needed.
+    unsafe fn discard(&mut self, start: NonNull<u8>, bytes: usize) {
+        let _ = (start, bytes);
+    }
+}

@@ -1,0 +1,66 @@
+//! A fixed range of memory.
+
+use core::marker::PhantomData;
+use core::mem::MaybeUninit;
+use core::ptr::NonNull;
+
+use super::Source;
+
+/// A borrowed range of memory, of any length and alignment.
+#[derive(Debug)]
+pub struct Slice<'memory> {
+    /// The first byte not yet granted.
+    next: NonNull<u8>,
+    remaining: usize,
+    memory: PhantomData<&'memory mut [MaybeUninit<u8>]>,
+}
+
+// SAFETY: it stands for an exclusive borrow of plain bytes.
+unsafe impl Send for Slice<'_> {}
+
+impl<'memory> Slice<'memory> {
+    /// Hands `memory` to a heap.
+    pub const fn new(memory: &'memory mut [MaybeUninit<u8>]) -> Self {
+        let remaining = memory.len();
+        // SAFETY: a reference is never null.
+        let next = unsafe { NonNull::new_unchecked(memory.as_mut_ptr().cast()) };
+        Self {
+            next,
+            remaining,
+            memory: PhantomData,
+        }
+    }
+
+    /// Hands the `len` bytes at `start` to a heap. The last byte of the address space is left out,
+    /// as the pointer past it would be null.
+    ///
+    /// # Safety
+    ///
+    /// The bytes are valid for reads and writes, and nothing else uses them, for `'memory`.
+    pub unsafe fn from_raw(start: NonNull<u8>, len: usize) -> Self {
+        let remaining = len
+            .min(usize::MAX - start.addr().get())
+            .min(isize::MAX as usize);
+        Self {
+            next: start,
+            remaining,
+            memory: PhantomData,
+        }
+    }
+}
+
+// SAFETY: it grants each byte of a range that it borrows exclusively once, in order.
+unsafe impl Source for Slice<'_> {
+    #[inline(always)]
+    fn grow(&mut self, bytes: usize) -> Option<NonNull<u8>> {
+        self.remaining = self.remaining.checked_sub(bytes)?;
+        let start = self.next;
+        // SAFETY: the range held `bytes` more bytes.
+        self.next = unsafe { start.add(bytes) };
+        Some(start)
+    }
+
+    fn remaining(&self) -> usize {
+        self.remaining
+    }
+}

@@ -1,0 +1,45 @@
+//! The integers that tags and links are stored as.
+
+use core::fmt::Debug;
+
+mod sealed {
+    pub trait Sealed {}
+}
+
+/// An unsigned integer that a heap stores tags or links in: `u16`, `u32`, `u64` or `usize`.
+pub trait Word: Copy + Debug + Eq + Send + Sync + sealed::Sealed + 'static {
+    /// Zero.
+    const ZERO: Self;
+    /// The width in bytes.
+    const BYTES: usize = size_of::<Self>();
+    /// The largest value that both this type and `usize` hold.
+    const LIMIT: usize;
+
+    /// Stores `value`, which is at most [`LIMIT`](Self::LIMIT).
+    fn narrow(value: usize) -> Self;
+    /// The stored value.
+    fn widen(self) -> usize;
+}
+
+macro_rules! words {
+    ($($word:ty),*) => {$(
+        impl sealed::Sealed for $word {}
+
+        impl Word for $word {
+            const ZERO: Self = 0;
+            const LIMIT: usize = <$word>::MAX as usize;
+
+            #[inline(always)]
+            fn narrow(value: usize) -> Self {
+                value as Self
+            }
+
+            #[inline(always)]
+            fn widen(self) -> usize {
+                self as usize
+            }
+        }
+    )*};
+}
+
+words!(u16, u32, u64, usize);
