@@ -1,0 +1,45 @@
+//! The map from block sizes to lists.
+
+use tagheap_core::BlockLayout;
+
+/// Four lists for each power of two keep the state at a few hundred bytes.
+const STEP_BITS: u32 = 2;
+const STEPS: usize = 1 << STEP_BITS;
+
+/// Enough for every size that a 32-bit tag holds. In the wide layouts the last list also takes all
+/// larger blocks.
+pub(crate) const CLASSES: usize = 28 * STEPS;
+
+/// The index of a list: the power of two in the high bits, and the step within it in the low ones.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Class(pub(crate) usize);
+
+impl Class {
+    /// Reads the size, in units of the alignment, as a float with a two-bit mantissa. The smallest
+    /// sizes get a list each, as subnormal numbers would.
+    #[inline(always)]
+    pub(crate) fn of<L: BlockLayout>(size: usize) -> Self {
+        let units = size / L::ALIGN;
+        let shift = (units | STEPS).ilog2() - STEP_BITS;
+        Self((((shift as usize) << STEP_BITS) + (units >> shift)).min(CLASSES - 1))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use tagheap_core::layout::Compact8;
+
+    use super::*;
+
+    #[test]
+    fn classes_rise_by_one_at_each_step_up_to_the_largest_block() {
+        let of = |size: usize| Class::of::<Compact8>(size).0;
+        for power in 5..Compact8::MAX_HEAP.ilog2() + 1 {
+            for step in 0..STEPS {
+                let edge = (STEPS + step) << (power - STEP_BITS);
+                assert_eq!(of(edge), of(edge - 8) + 1, "at {edge}");
+            }
+        }
+        assert!(of(Compact8::MAX_HEAP) < CLASSES);
+    }
+}

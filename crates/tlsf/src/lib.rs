@@ -1,0 +1,7 @@
+#![doc = include_str!("../README.md")]
+#![no_std]
+
+mod class;
+mod policy;
+
+pub use policy::Tlsf;
