@@ -1,0 +1,189 @@
+//! A whole trace, ready to replay.
+
+use std::fmt;
+use std::io::Read;
+use std::path::Path;
+
+use crate::builder::Builder;
+use crate::{Error, Limits, Op, Request, Warning};
+
+/// The format that a trace was written in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Dialect {
+    /// Our own, which starts with `tagheap-trace 1`.
+    Tagheap,
+    /// The classic lab and MIT 6.172: heap hint, ids, operations, unused weight.
+    Classic,
+    /// CMU 2011: weight, ids, operations, ignore-ranges.
+    Cmu2011,
+    /// CMU 2016: weight, ids, operations, peak payload.
+    Cmu2016,
+    /// A course header that lacks one field.
+    ThreeField,
+    /// UT Austin and xv6: ids, operations.
+    TwoField,
+    /// Stanford CS107: no header.
+    Script,
+    /// A glibc `mtrace` log.
+    Mtrace,
+}
+
+impl Dialect {
+    /// A short name that will not change, such as `cmu2016`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Tagheap => "tagheap",
+            Self::Classic => "classic",
+            Self::Cmu2011 => "cmu2011",
+            Self::Cmu2016 => "cmu2016",
+            Self::ThreeField => "three-field",
+            Self::TwoField => "two-field",
+            Self::Script => "script",
+            Self::Mtrace => "mtrace",
+        }
+    }
+}
+
+impl fmt::Display for Dialect {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+/// Which parts of a course's score a trace counts toward. Only the CMU dialects state one.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Weight {
+    /// Neither: the trace only tests correctness.
+    Unscored,
+    /// Both utilization and throughput.
+    #[default]
+    Scored,
+    /// Utilization alone.
+    UtilizationOnly,
+    /// Throughput alone.
+    ThroughputOnly,
+}
+
+impl Weight {
+    /// Whether the trace counts toward mean utilization in a score.
+    pub fn scores_utilization(self) -> bool {
+        matches!(self, Self::Scored | Self::UtilizationOnly)
+    }
+
+    /// Whether the trace counts toward throughput in a score.
+    pub fn scores_throughput(self) -> bool {
+        matches!(self, Self::Scored | Self::ThroughputOnly)
+    }
+
+    /// A short name that will not change, such as `utilization-only`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Unscored => "unscored",
+            Self::Scored => "scored",
+            Self::UtilizationOnly => "utilization-only",
+            Self::ThroughputOnly => "throughput-only",
+        }
+    }
+}
+
+/// A sequence of heap operations with every oddity of its file resolved.
+#[derive(Clone, Debug)]
+pub struct Trace {
+    pub(crate) name: String,
+    pub(crate) dialect: Dialect,
+    pub(crate) weight: Weight,
+    pub(crate) ops: Vec<Op>,
+    pub(crate) cleanup: Vec<Op>,
+    /// For each operation of the file that needs no replay, the length of `ops` at that point.
+    pub(crate) idle: Vec<u32>,
+    pub(crate) slot_count: usize,
+    pub(crate) peak_payload: u64,
+    pub(crate) warnings: Vec<Warning>,
+}
+
+impl Trace {
+    /// Reads a file, or standard input if the path is `-`, within the default [`Limits`].
+    pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Limits::default().open(path)
+    }
+
+    /// Reads a stream, which needs no buffering. `name` stands for it in messages.
+    pub fn from_reader(name: &str, reader: impl Read) -> Result<Self, Error> {
+        Limits::default().read(name, reader)
+    }
+
+    /// Reads the content of a file. `name` stands for it in messages.
+    pub fn from_bytes(name: &str, bytes: &[u8]) -> Result<Self, Error> {
+        Self::from_reader(name, bytes)
+    }
+
+    /// The trace that writing `requests` and reading them back would give. In errors and warnings,
+    /// a request's position from 1 takes the place of the line number.
+    pub fn from_requests(
+        name: &str,
+        requests: impl IntoIterator<Item = Request>,
+    ) -> Result<Self, Error> {
+        let mut builder = Builder::new(Limits::default());
+        for (request, line) in requests.into_iter().zip(1..) {
+            builder.line = line;
+            builder
+                .apply(request)
+                .map_err(|cause| Error::from(cause).at(line, b"").named(name))?;
+        }
+        Ok(builder.finish(name, Dialect::Tagheap, Weight::Scored))
+    }
+
+    /// The path or name as it was given.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The format that the file was in.
+    pub fn dialect(&self) -> Dialect {
+        self.dialect
+    }
+
+    /// How the trace counts in a course's score.
+    pub fn weight(&self) -> Weight {
+        self.weight
+    }
+
+    /// The steps to replay. Operations that ask nothing of an allocator, such as a free of null or
+    /// an allocation of no bytes, are left out.
+    pub fn ops(&self) -> &[Op] {
+        &self.ops
+    }
+
+    /// A free for each block that is live after [`ops`](Self::ops), leaked ones included.
+    pub fn cleanup(&self) -> &[Op] {
+        &self.cleanup
+    }
+
+    /// The number of operations in the file, those that need no replay included.
+    pub fn op_count(&self) -> u64 {
+        self.ops.len() as u64 + self.idle.len() as u64
+    }
+
+    /// Which operation of the file, counting from 1, became `ops()[index]`.
+    pub fn op_number(&self, index: usize) -> u64 {
+        let idle_before = self.idle.partition_point(|&at| at as usize <= index);
+        index as u64 + idle_before as u64 + 1
+    }
+
+    /// The length of table that a replay needs: the most blocks that are live at once.
+    pub fn slot_count(&self) -> usize {
+        self.slot_count
+    }
+
+    /// The largest sum of live requested bytes.
+    pub fn peak_payload(&self) -> u64 {
+        self.peak_payload
+    }
+
+    /// What was odd about the file, with one entry for each kind of oddity.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+}
