@@ -144,6 +144,10 @@ pub const fn is_sound<L: BlockLayout>() -> bool {
         bytes.is_multiple_of(L::ALIGN) && bytes <= L::MAX_HEAP / 2
     }
     assert!(
+        L::Tag::BYTES >= 2 && L::Link::BYTES >= 2,
+        "tags and links need 16 bits or more"
+    );
+    assert!(
         L::ALIGN.is_power_of_two() && L::ALIGN >= 8 && L::ALIGN <= 4096,
         "the alignment must be a power of two from 8 to 4096"
     );

@@ -6,7 +6,7 @@ mod sealed {
     pub trait Sealed {}
 }
 
-/// An unsigned integer that a heap stores tags or links in: `u16`, `u32`, `u64` or `usize`.
+/// An unsigned integer that a heap stores tags, links or counts in: `u8`, `u16`, `u32`, `u64` or `usize`.
 pub trait Word: Copy + Debug + Eq + Send + Sync + sealed::Sealed + 'static {
     /// Zero.
     const ZERO: Self;
@@ -42,4 +42,4 @@ macro_rules! words {
     )*};
 }
 
-words!(u16, u32, u64, usize);
+words!(u8, u16, u32, u64, usize);
