@@ -5,7 +5,9 @@ use core::fmt;
 use core::ptr::NonNull;
 
 use crate::layout::bumps;
-use crate::{BlockLayout, Piece, PieceKind, Policy, Region, Source, Violation, check, survey};
+use crate::{
+    BlockLayout, Offset, Piece, PieceKind, Policy, Region, Source, Violation, check, survey,
+};
 
 /// A request could not be met. The heap, and the block being resized, are as they were.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, thiserror::Error)]
@@ -148,6 +150,21 @@ impl<P: Policy, S: Source> Heap<P, S> {
         self.region.source()
     }
 
+    /// A pointer to `address`, which is in the heap, that may reach all of the heap.
+    pub(crate) fn pointer_to(&self, address: usize) -> NonNull<u8> {
+        let offset = Offset::new(address - self.base_address());
+        self.region.blocks().pointer(offset)
+    }
+
+    /// Empties the policy's cache.
+    pub(crate) fn reclaim(&mut self) {
+        self.policy.reclaim(&mut self.region);
+    }
+
+    pub(crate) fn base_address(&self) -> usize {
+        self.region.blocks().address(Offset::new(0))
+    }
+
     /// Empties the policy's cache, and lets the source take back the pages of large free spaces.
     pub fn trim(&mut self) {
         self.policy.reclaim(&mut self.region);
@@ -171,6 +188,23 @@ impl<P: Policy, S: Source> Heap<P, S> {
             });
         }
         largest
+    }
+
+    /// The bytes that could still be allocated, were each free space taken by one request. That
+    /// includes what the source has left. It empties the policy's cache, and visits every block.
+    pub fn free_bytes(&mut self) -> usize {
+        self.policy.reclaim(&mut self.region);
+        let payload = |block: usize| block.saturating_sub(P::Layout::OVERHEAD);
+        let mut free = payload(self.region.top_capacity(&mut self.policy));
+        // What reaches the last block's end is part of the top's capacity.
+        let end = self.region.blocks().end().payload().get();
+        let below_top = |piece: Piece| piece.offset() + piece.size() + P::Layout::OVERHEAD < end;
+        self.survey(|piece| match piece.kind() {
+            PieceKind::Free if below_top(piece) => free += payload(piece.size()),
+            PieceKind::Spare => free += piece.size(),
+            _ => {}
+        });
+        free
     }
 
     /// Empties the policy's cache, and then shows `visit` every byte of the heap in address order.

@@ -13,11 +13,16 @@ mod block;
 mod blocks;
 mod check;
 mod heap;
+pub mod layer;
 pub mod layout;
 mod list;
+pub mod lock;
+#[cfg(hosted)]
+mod os;
 mod policy;
 mod region;
 pub mod source;
+mod stop;
 mod survey;
 mod tag;
 mod violation;

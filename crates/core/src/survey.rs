@@ -45,6 +45,16 @@ impl Piece {
     pub const fn kind(&self) -> PieceKind {
         self.kind
     }
+
+    /// The `size` bytes that start `skip` bytes into this piece.
+    pub(crate) const fn part(&self, skip: usize, size: usize, kind: PieceKind) -> Self {
+        Self {
+            address: self.address + skip,
+            offset: self.offset + skip,
+            size,
+            kind,
+        }
+    }
 }
 
 pub(crate) fn survey<P: Policy>(

@@ -2,8 +2,12 @@
 
 use core::ptr::NonNull;
 
+#[cfg(hosted)]
+mod reserved;
 mod slice;
 
+#[cfg(hosted)]
+pub use reserved::Reserved;
 pub use slice::Slice;
 
 /// A supplier of memory at rising addresses, in the manner of `sbrk`.

@@ -1,0 +1,170 @@
+//! A heap and its layer, put together.
+
+use core::alloc::Layout;
+use core::fmt;
+use core::ptr::NonNull;
+
+use super::{Checked, Counting, Fault, Layer, Misuse, Stats};
+use crate::{AllocError, BlockLayout, Heap, Piece, Policy, Source};
+
+/// A [`Heap`] behind the layer `Y`, for callers that bring their own locking.
+///
+/// It calls no handler: with [`Checked`], ask [`take_misuse`](Self::take_misuse) after each call.
+///
+/// ```
+/// # use core::{alloc::Layout, mem::MaybeUninit};
+/// # use tagheap_core::{Policy, source::Slice};
+/// use tagheap_core::layer::{Checked, Layered, MisuseKind};
+///
+/// fn free_twice<P: Policy>(memory: &mut [MaybeUninit<u8>]) {
+///     let mut heap = Layered::<P, _, Checked>::new(Slice::new(memory));
+///     let block = heap.allocate(Layout::new::<u64>()).unwrap();
+///     unsafe { heap.free(block) };
+///     unsafe { heap.free(block) };
+///     assert_eq!(heap.take_misuse().unwrap().kind(), MisuseKind::DoubleFree);
+/// }
+/// ```
+pub struct Layered<P: Policy, S, Y> {
+    heap: Heap<P, S>,
+    layer: Y,
+}
+
+impl<P: Policy, S: Source, Y: Layer> Layered<P, S, Y> {
+    /// The smallest arena that serves a one-byte request, however the arena is aligned.
+    pub const MIN_ARENA: usize =
+        Heap::<P, S>::MIN_ARENA + Y::EXTRA.next_multiple_of(P::Layout::ALIGN);
+
+    /// The largest request that can succeed, given a large enough source.
+    pub const MAX_REQUEST: usize = Heap::<P, S>::MAX_REQUEST - Y::EXTRA;
+
+    /// An empty heap over `source`.
+    pub const fn new(source: S) -> Self {
+        Self {
+            heap: Heap::new(source),
+            layer: Y::NEW,
+        }
+    }
+
+    /// See [`Heap::allocate`].
+    #[inline(always)]
+    pub fn allocate(&mut self, layout: Layout) -> Result<NonNull<u8>, AllocError> {
+        self.layer.allocate(&mut self.heap, layout, false)
+    }
+
+    /// See [`Heap::allocate_zeroed`].
+    #[inline(always)]
+    pub fn allocate_zeroed(&mut self, layout: Layout) -> Result<NonNull<u8>, AllocError> {
+        self.layer.allocate(&mut self.heap, layout, true)
+    }
+
+    /// See [`Heap::free`].
+    ///
+    /// # Safety
+    ///
+    /// `pointer` is a live block of this heap, and is not used afterwards.
+    #[inline(always)]
+    pub unsafe fn free(&mut self, pointer: NonNull<u8>) {
+        // SAFETY: the caller's promise is passed on.
+        unsafe { self.layer.free(&mut self.heap, pointer) }
+    }
+
+    /// See [`Heap::resize`].
+    ///
+    /// # Safety
+    ///
+    /// `pointer` is a live block of this heap. On success only the returned pointer may be used.
+    #[inline(always)]
+    pub unsafe fn resize(
+        &mut self,
+        pointer: NonNull<u8>,
+        layout: Layout,
+    ) -> Result<NonNull<u8>, AllocError> {
+        // SAFETY: the caller's promise is passed on.
+        unsafe { self.layer.resize(&mut self.heap, pointer, layout) }
+    }
+
+    /// See [`Heap::usable_size`].
+    ///
+    /// # Safety
+    ///
+    /// `pointer` is a live block of this heap.
+    #[inline(always)]
+    pub unsafe fn usable_size(&mut self, pointer: NonNull<u8>) -> usize {
+        // SAFETY: the caller's promise is passed on.
+        unsafe { self.layer.usable_size(&self.heap, pointer) }
+    }
+
+    /// The heap beneath the layer.
+    #[inline(always)]
+    pub fn heap(&self) -> &Heap<P, S> {
+        &self.heap
+    }
+
+    /// See [`Heap::trim`].
+    pub fn trim(&mut self) {
+        self.flushed().trim();
+    }
+
+    /// See [`Heap::largest_allocation`].
+    pub fn largest_allocation(&mut self) -> usize {
+        self.flushed().largest_allocation().saturating_sub(Y::EXTRA)
+    }
+
+    /// See [`Heap::free_bytes`].
+    pub fn free_bytes(&mut self) -> usize {
+        self.flushed().free_bytes()
+    }
+
+    /// See [`Heap::walk`]. What the layer adds to a block shows as overhead.
+    pub fn walk(&mut self, visit: impl FnMut(Piece)) {
+        self.layer.walk(&mut self.heap, visit);
+    }
+
+    /// Runs [`Heap::check`]. A [`Checked`] heap then checks every guard and quarantined block.
+    pub fn check(&mut self) -> Result<(), Fault> {
+        self.layer.check(&mut self.heap)
+    }
+
+    /// The first misuse since this was last called. Only a [`Checked`] heap ever has one.
+    #[inline(always)]
+    pub fn take_misuse(&mut self) -> Option<Misuse> {
+        self.take_report().map(|(misuse, _)| misuse)
+    }
+
+    #[inline(always)]
+    pub(crate) fn take_report(&mut self) -> Option<(Misuse, fn(Misuse))> {
+        self.layer.take_report()
+    }
+
+    fn flushed(&mut self) -> &mut Heap<P, S> {
+        self.layer.flush(&mut self.heap);
+        &mut self.heap
+    }
+}
+
+impl<P: Policy, S: Source, Y: Counting> Layered<P, S, Y> {
+    /// The counts as they are now.
+    pub fn stats(&mut self) -> Stats {
+        *self.layer.stats()
+    }
+
+    /// Lowers the peak to what is in use now.
+    pub fn reset_peak(&mut self) {
+        self.layer.stats().reset_peak();
+    }
+}
+
+impl<P: Policy, S: Source> Layered<P, S, Checked> {
+    #[allow(dead_code)]
+    pub(crate) fn set_handler(&mut self, handler: fn(Misuse)) {
+        self.layer.handler = handler;
+    }
+}
+
+impl<P: Policy, S: Source, Y> fmt::Debug for Layered<P, S, Y> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Layered")
+            .field("heap", &self.heap)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,149 @@
+use core::ffi::c_int;
+use core::ptr::{self, NonNull};
+
+pub(crate) use sleep::{wait, wake_one};
+
+const READ_WRITE: c_int = libc::PROT_READ | libc::PROT_WRITE;
+
+pub(crate) fn page_size() -> usize {
+    // SAFETY: it only reads a setting, which every system has.
+    unsafe { libc::sysconf(libc::_SC_PAGESIZE) as usize }
+}
+
+pub(crate) fn physical_memory() -> Option<usize> {
+    // SAFETY: it only reads a setting.
+    let pages = unsafe { libc::sysconf(libc::_SC_PHYS_PAGES) };
+    Some(usize::try_from(pages).ok()?.saturating_mul(page_size()))
+}
+
+/// What `ulimit -v` allows, if it is set.
+pub(crate) fn address_space_limit() -> Option<usize> {
+    #[cfg(not(target_os = "openbsd"))]
+    use libc::RLIMIT_AS as RESOURCE;
+    #[cfg(target_os = "openbsd")]
+    use libc::RLIMIT_DATA as RESOURCE;
+
+    let mut limit = libc::rlimit {
+        rlim_cur: libc::RLIM_INFINITY,
+        rlim_max: libc::RLIM_INFINITY,
+    };
+    // SAFETY: the pointer is to a live `rlimit`, which a failure leaves as it is.
+    unsafe { libc::getrlimit(RESOURCE, &mut limit) };
+    usize::try_from(limit.rlim_cur)
+        .ok()
+        .filter(|_| limit.rlim_cur != libc::RLIM_INFINITY)
+}
+
+fn map(hint: usize, bytes: usize, protection: c_int) -> Option<NonNull<u8>> {
+    let (hint, flags) = (
+        ptr::without_provenance_mut(hint),
+        libc::MAP_PRIVATE | libc::MAP_ANON,
+    );
+    // SAFETY: without `MAP_FIXED`, no existing mapping is replaced.
+    let start = unsafe { libc::mmap(hint, bytes, protection, flags, -1, 0) };
+    NonNull::new(start.cast()).filter(|_| start != libc::MAP_FAILED)
+}
+
+/// Takes addresses, with no memory behind them.
+pub(crate) fn reserve(bytes: usize) -> Option<NonNull<u8>> {
+    map(0, bytes, libc::PROT_NONE)
+}
+
+/// Maps zeroed memory at exactly `address`, unless something is there.
+pub(crate) fn map_at(address: usize, bytes: usize) -> Option<NonNull<u8>> {
+    let start = map(address, bytes, READ_WRITE)?;
+    if start.addr().get() != address {
+        // SAFETY: the mapping was just made, and is not handed out.
+        unsafe { release(start, bytes) };
+        return None;
+    }
+    Some(start)
+}
+
+/// # Safety
+///
+/// The caller reserved these whole pages.
+pub(crate) unsafe fn commit(start: NonNull<u8>, bytes: usize) -> bool {
+    // SAFETY: the pages are the caller's.
+    unsafe { libc::mprotect(start.as_ptr().cast(), bytes, READ_WRITE) == 0 }
+}
+
+/// # Safety
+///
+/// The caller committed these whole pages, and does not need their contents.
+pub(crate) unsafe fn discard(start: NonNull<u8>, bytes: usize) {
+    #[cfg(any(target_os = "linux", target_os = "android"))]
+    use libc::MADV_DONTNEED as ADVICE;
+    #[cfg(not(any(target_os = "linux", target_os = "android")))]
+    use libc::MADV_FREE as ADVICE;
+
+    // SAFETY: the pages are the caller's. If the call fails they just stay resident.
+    keeping_errno(|| unsafe { libc::madvise(start.as_ptr().cast(), bytes, ADVICE) });
+}
+
+/// # Safety
+///
+/// The caller mapped these whole pages, and does not use them again.
+pub(crate) unsafe fn release(start: NonNull<u8>, bytes: usize) {
+    // SAFETY: the pages are the caller's.
+    unsafe { libc::munmap(start.as_ptr().cast(), bytes) };
+}
+
+/// Callers free memory between a failed call and reading its error.
+fn keeping_errno<T>(call: impl FnOnce() -> T) {
+    #[cfg(target_os = "illumos")]
+    use libc::___errno as location;
+    #[cfg(any(target_os = "android", target_os = "netbsd", target_os = "openbsd"))]
+    use libc::__errno as location;
+    #[cfg(target_os = "linux")]
+    use libc::__errno_location as location;
+    #[cfg(any(target_vendor = "apple", target_os = "freebsd"))]
+    use libc::__error as location;
+
+    // SAFETY: the location is this thread's own, for as long as it runs.
+    unsafe {
+        let saved = *location();
+        call();
+        *location() = saved;
+    }
+}
+
+#[cfg(any(target_os = "linux", target_os = "android"))]
+mod sleep {
+    use core::ffi::c_int;
+    use core::sync::atomic::AtomicU32;
+
+    /// Sleeps while `word` is `value`, until woken or for `milliseconds`, which is under 1000.
+    pub(crate) fn wait(word: &AtomicU32, value: u32, milliseconds: u16) {
+        futex(word, libc::FUTEX_WAIT, value, milliseconds);
+    }
+
+    pub(crate) fn wake_one(word: &AtomicU32) {
+        futex(word, libc::FUTEX_WAKE, 1, 0);
+    }
+
+    fn futex(word: &AtomicU32, operation: c_int, value: u32, milliseconds: u16) {
+        // The kernel's own `timespec`, whatever the width of the C library's `time_t`.
+        let timeout: [libc::c_long; 2] = [0, libc::c_long::from(milliseconds) * 1_000_000];
+        let operation = operation | libc::FUTEX_PRIVATE_FLAG;
+        // SAFETY: both pointers outlive the call, which writes through neither.
+        super::keeping_errno(|| unsafe {
+            libc::syscall(libc::SYS_futex, word.as_ptr(), operation, value, &timeout)
+        });
+    }
+}
+
+/// The other systems share no call that waits on a word, so a waiter naps and looks again.
+#[cfg(not(any(target_os = "linux", target_os = "android")))]
+mod sleep {
+    use core::sync::atomic::AtomicU32;
+
+    const NAP_MICROSECONDS: u32 = 50;
+
+    pub(crate) fn wait(_: &AtomicU32, _: u32, _: u16) {
+        // SAFETY: it only sleeps.
+        super::keeping_errno(|| unsafe { libc::usleep(NAP_MICROSECONDS) });
+    }
+
+    pub(crate) fn wake_one(_: &AtomicU32) {}
+}
