@@ -3,6 +3,7 @@
 
 mod builder;
 mod error;
+mod generate;
 mod ids;
 mod limits;
 mod load;
@@ -14,6 +15,7 @@ mod warning;
 mod write;
 
 pub use error::{Cause, Error};
+pub use generate::Workload;
 pub use limits::Limits;
 pub use load::{Loaded, load};
 pub use op::{Op, OpKind};

@@ -1,9 +1,11 @@
 //! Recognises the dialect from what comes before the first operation.
 
-use super::fields::{self, Fields, is_numeric};
+use super::fields::{self, Fields};
+use super::letters::why_not_an_operation;
 use super::lines::{Line, Lines};
+use super::shape::{Shape, shape};
 use crate::builder::Builder;
-use crate::write::{SIGNATURE, VERSION};
+use crate::write::VERSION;
 use crate::{Cause, Dialect, Error, Oddity, Weight};
 
 /// With more lines of text than this at its top, a file is not a trace with a title.
@@ -26,40 +28,6 @@ impl From<Dialect> for Header {
     }
 }
 
-/// What a line near the top of a file appears to be.
-enum Shape {
-    Blank,
-    Signature,
-    MtraceRecord,
-    Numbers,
-    Operation,
-    /// A word and numbers: a title such as `Lab 5`, or an operation that we do not know.
-    Doubtful,
-    Text,
-}
-
-fn shape(line: &[u8]) -> Shape {
-    let mut rest = Fields::new(line);
-    let Some(first) = rest.next() else {
-        return Shape::Blank;
-    };
-    let second = rest.clone().next().unwrap_or_default();
-    let all_numeric = rest.all(is_numeric);
-    match first {
-        _ if first.eq_ignore_ascii_case(SIGNATURE.as_bytes()) && is_numeric(second) => {
-            Shape::Signature
-        }
-        b"=" if second.eq_ignore_ascii_case(b"start") => Shape::MtraceRecord,
-        b"@" if line.windows(3).any(|text| text == b"[0x") => Shape::MtraceRecord,
-        b"+" | b"-" | b"<" if second.starts_with(b"0x") => Shape::MtraceRecord,
-        [letter] if b"afrwzAFRWZ".contains(letter) && is_numeric(second) => Shape::Operation,
-        _ if is_numeric(first) && all_numeric => Shape::Numbers,
-        [_] if first[0].is_ascii_alphabetic() && second.len() <= 1 => Shape::Doubtful,
-        _ if all_numeric && !second.is_empty() => Shape::Doubtful,
-        _ => Shape::Text,
-    }
-}
-
 #[derive(Default)]
 struct Preamble {
     /// The fields of a course header, each with its line.
@@ -68,7 +36,7 @@ struct Preamble {
     /// Faults that count only once it is clear what the file is.
     first_title: Option<Error>,
     doubtful_title: Option<Error>,
-    bad_number: Option<Error>,
+    fault: Option<Error>,
 }
 
 /// Reads up to the body. Unless the dialect is ours, the current line is then its first.
@@ -84,20 +52,16 @@ pub(super) fn read(lines: &mut Lines<'_>, builder: &mut Builder) -> Result<Heade
             Shape::MtraceRecord if seen.numbers.is_empty() => return Ok(Dialect::Mtrace.into()),
             Shape::Operation => return seen.course_header(builder),
             Shape::Numbers => seen.add_numbers(line)?,
-            // Let the body's reader say what is wrong with the first operation.
-            Shape::Doubtful if seen.numbers.len() > 1 => return seen.course_header(builder),
-            Shape::Text if seen.numbers.len() == 4 && seen.bad_number.is_none() => {
-                return seen.course_header(builder);
-            }
-            _ if !seen.numbers.is_empty() => return Err(line.error(Cause::NotATrace).foreign()),
+            // Reading on shows whether this is a trace with a fault or some other file.
+            shape if !seen.numbers.is_empty() => seen.add_stray(line, &shape)?,
             shape => {
-                seen.add_title(line, matches!(shape, Shape::Doubtful))?;
+                seen.add_title(line, matches!(shape, Shape::NearOperation))?;
                 builder.warn_at(line.number, Oddity::Title);
             }
         }
     }
     let error = match (seen.numbers.len(), seen.doubtful_title.or(seen.first_title)) {
-        (2..=4, _) => Cause::NoOperations.into(),
+        (2..=4, _) => seen.fault.unwrap_or_else(|| Cause::NoOperations.into()),
         (_, Some(error)) => error,
         (0, None) => Cause::Empty.into(),
         (_, None) => Cause::NotATrace.into(),
@@ -132,7 +96,7 @@ impl Preamble {
             return Err(Error::from(Cause::Binary).at(line.number, b"").foreign());
         }
         if doubtful && self.doubtful_title.is_none() {
-            self.doubtful_title = Some(line.error(super::letters::why_not_an_operation(line.text)));
+            self.doubtful_title = Some(line.error(why_not_an_operation(line.text)));
         }
         self.titles += 1;
         let first = self
@@ -146,6 +110,19 @@ impl Preamble {
         Ok(())
     }
 
+    /// Takes a line that follows a header's numbers and is neither a number nor an operation.
+    fn add_stray(&mut self, line: Line<'_>, shape: &Shape) -> Result<(), Error> {
+        let cause = match (self.numbers.len(), shape) {
+            (2 | 4, Shape::NearOperation) => {
+                return Err(line.error(why_not_an_operation(line.text)));
+            }
+            (4, _) => why_not_an_operation(line.text),
+            _ => Cause::NotDecimal("header field"),
+        };
+        self.fault.get_or_insert_with(|| line.error(cause));
+        self.add_title(line, false)
+    }
+
     fn add_numbers(&mut self, line: Line<'_>) -> Result<(), Error> {
         // Enough to see whether operations follow a header that is too long.
         const MOST_NUMBERS: usize = 16;
@@ -154,7 +131,7 @@ impl Preamble {
                 return Err(line.error(Cause::NotATrace).foreign());
             }
             let value = fields::decimal(field, "header field").unwrap_or_else(|cause| {
-                self.bad_number.get_or_insert_with(|| line.error(cause));
+                self.fault.get_or_insert_with(|| line.error(cause));
                 0
             });
             self.numbers.push((value, line.number));
@@ -163,7 +140,7 @@ impl Preamble {
     }
 
     fn course_header(self, builder: &mut Builder) -> Result<Header, Error> {
-        if let Some(error) = self.bad_number {
+        if let Some(error) = self.fault {
             return Err(error);
         }
         let (dialect, weight, declared) = match self.numbers[..] {

@@ -6,6 +6,7 @@ mod header;
 mod letters;
 mod lines;
 mod mtrace;
+mod shape;
 
 use std::io::Read;
 
@@ -94,7 +95,9 @@ fn read_unended_line(
     match body.read_line(line.text, builder) {
         Ok(()) if body.is_log() && builder.op_count() > before => builder.warn(Oddity::UnendedLine),
         Ok(()) => {}
-        Err(cause) if before > 0 && body.is_cut_short(&cause) => return Ok(false),
+        Err(cause) if (before > 0 || body.is_log()) && body.is_cut_short(&cause) => {
+            return Ok(false);
+        }
         Err(cause) => return Err(line.error(cause)),
     }
     Ok(true)

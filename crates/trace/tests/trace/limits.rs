@@ -1,0 +1,60 @@
+use std::io::{Read, repeat};
+
+use tagheap_trace::{Cause, Limits};
+
+use crate::gzip;
+
+#[test]
+fn each_limit_admits_its_value_and_no_more() {
+    let text = b"a 0 1000\nf 0\n";
+    let limits: [(fn(u64) -> Limits, u64); 3] = [
+        (|limit| Limits::default().line_bytes(limit as usize), 8),
+        (|limit| Limits::default().operations(limit), 2),
+        (|limit| Limits::default().text_bytes(limit), 13),
+    ];
+    for (with, enough) in limits {
+        for bytes in [text.to_vec(), gzip(text)] {
+            assert!(with(enough).read("fits", &bytes[..]).is_ok());
+            let message = with(enough - 1)
+                .read("over", &bytes[..])
+                .unwrap_err()
+                .to_string();
+            assert!(
+                message.contains(&format!("limit of {}", enough - 1)),
+                "{message}"
+            );
+        }
+    }
+}
+
+#[test]
+fn endless_input_is_refused() {
+    let limits = Limits::default().filler_bytes(100_000);
+    for start in ["", "a 0 8\n"] {
+        for byte in [b'\n', b'\r', 0] {
+            let error = limits
+                .read("endless", start.as_bytes().chain(repeat(byte)))
+                .unwrap_err();
+            assert!(matches!(error.cause(), Cause::TooMuchFiller(_)), "{error}");
+        }
+        let endless_line = start.as_bytes().chain(repeat(b'7'));
+        let error = Limits::default().read("endless", endless_line).unwrap_err();
+        assert!(matches!(error.cause(), Cause::LineTooLong(_)), "{error}");
+    }
+}
+
+#[test]
+fn operations_earn_room_for_comments() {
+    let text = format!("w 0 0 # {}\n", "x".repeat(200)).repeat(2000);
+    let limits = Limits::default().filler_bytes(100_000);
+    assert_eq!(
+        limits.read("wordy", text.as_bytes()).unwrap().op_count(),
+        2000
+    );
+}
+
+#[test]
+fn a_line_may_be_longer_than_the_readers_window() {
+    let text = format!("a 0 8 #{}\nf 0\n", "x".repeat(500_000));
+    assert_eq!(crate::read(text).op_count(), 2);
+}
