@@ -1,239 +1,101 @@
-//! Turns requests, with all their oddities, into operations that need no checks.
+//! Collects requests and resolves them in batches.
+//!
+//! With a million live blocks, each free costs two cache misses, which is several times the cost of
+//! parsing its line. A batch lets them overlap.
 
-use crate::ids::{Binding, Ids};
-use crate::{
-    Alignment, Cause, Dialect, Limits, Oddity, Op, OpKind, Request, Trace, Warning, Weight,
-};
+use crate::resolver::Resolver;
+use crate::{Cause, Dialect, Limits, Oddity, Request, Trace, Weight};
+
+const BATCH: usize = 128;
 
 pub(crate) struct Builder {
     /// The line that warnings are blamed on.
     pub(crate) line: u64,
-    limits: Limits,
-    ops: Vec<Op>,
-    idle: Vec<u32>,
-    ids: Ids,
-    /// For each slot, the operation that would free it. A vacant slot's has size zero.
-    slots: Vec<Op>,
-    vacant: Vec<u32>,
-    payload: u64,
-    peak_payload: u64,
-    warnings: Vec<Warning>,
+    op_count: u64,
+    most_operations: u64,
+    resolver: Resolver,
+    /// Requests not yet resolved, each with its line.
+    pending: Vec<(Request, u64)>,
+    /// The live total cannot pass this when they are.
+    payload_bound: u64,
 }
 
 impl Builder {
     pub(crate) fn new(limits: Limits) -> Self {
         Self {
             line: 0,
-            limits,
-            ops: Vec::new(),
-            idle: Vec::new(),
-            ids: Ids::default(),
-            slots: Vec::new(),
-            vacant: Vec::new(),
-            payload: 0,
-            peak_payload: 0,
-            warnings: Vec::new(),
+            op_count: 0,
+            most_operations: limits.operations.into(),
+            resolver: Resolver::default(),
+            pending: Vec::with_capacity(BATCH),
+            payload_bound: 0,
         }
     }
 
     pub(crate) fn op_count(&self) -> u64 {
-        self.ops.len() as u64 + self.idle.len() as u64
+        self.op_count
     }
 
     #[inline]
     pub(crate) fn apply(&mut self, request: Request) -> Result<(), Cause> {
-        self.make_room()?;
-        match request {
-            Request::Allocate { id, size, align } => {
-                self.allocate(OpKind::Allocate, id, size, align)
-            }
-            Request::AllocateZeroed { id, size, align } => {
-                self.allocate(OpKind::AllocateZeroed, id, size, align)
-            }
-            Request::Resize { id, size, align } => self.resize(id, size, align),
-            Request::Free { id } => self.free(id, Binding::Freed),
-            Request::Write { id, size } => self.write(id, size),
+        self.count()?;
+        self.pending.push((request, self.line));
+        self.payload_bound = self.payload_bound.saturating_add(request.growth());
+        // A request that may overflow the total is resolved at once, for the error to have its line.
+        if self.pending.len() == BATCH || self.payload_bound == u64::MAX {
+            self.resolve()?;
         }
+        Ok(())
     }
 
     pub(crate) fn free_null(&mut self) -> Result<(), Cause> {
-        self.make_room()?;
-        self.count_idle()
+        self.count()?;
+        self.resolve()?;
+        self.resolver.count_idle()
     }
 
     /// Follows a block that a log names by address to its new one.
     pub(crate) fn rename(&mut self, old: u64, new: u64) -> Result<(), Cause> {
-        if old != new {
-            self.warn_if_live(new);
-            self.ids.set(new, self.ids.get(old))?;
-            self.ids.set(old, Binding::Freed)?;
-        }
-        Ok(())
+        self.resolve()?;
+        self.resolver.line = self.line;
+        self.resolver.rename(old, new)
     }
 
     pub(crate) fn warn(&mut self, oddity: Oddity) {
         self.warn_at(self.line, oddity);
     }
 
-    #[cold]
     pub(crate) fn warn_at(&mut self, line: u64, oddity: Oddity) {
-        match self.warnings.iter_mut().find(|seen| seen.oddity == oddity) {
-            Some(seen) => seen.count += 1,
-            None => self.warnings.push(Warning {
-                oddity,
-                line,
-                count: 1,
-            }),
-        }
+        self.resolver.warn_at(line, oddity);
     }
 
-    pub(crate) fn finish(mut self, name: &str, dialect: Dialect, weight: Weight) -> Trace {
-        let slot_count = self.slots.len();
-        self.slots.retain(|block| block.size != 0);
-        self.slots.shrink_to_fit();
-        self.ops.shrink_to_fit();
-        self.warnings.sort_by_key(Warning::line);
-        Trace {
-            name: name.to_owned(),
-            dialect,
-            weight,
-            ops: self.ops,
-            cleanup: self.slots,
-            idle: self.idle,
-            slot_count,
-            peak_payload: self.peak_payload,
-            warnings: self.warnings,
-        }
+    pub(crate) fn finish(
+        mut self,
+        name: &str,
+        dialect: Dialect,
+        weight: Weight,
+    ) -> Result<Trace, Cause> {
+        self.resolve()?;
+        Ok(self.resolver.finish(name, dialect, weight))
     }
 
     #[inline]
-    fn make_room(&mut self) -> Result<(), Cause> {
-        let limit = u64::from(self.limits.operations);
-        if self.op_count() >= limit {
-            return Err(Cause::TooManyOperations(limit));
+    fn count(&mut self) -> Result<(), Cause> {
+        if self.op_count == self.most_operations {
+            return Err(Cause::TooManyOperations(self.most_operations));
         }
-        Ok(self.ops.try_reserve(1)?)
-    }
-
-    /// Counts an operation that asks nothing of an allocator.
-    fn count_idle(&mut self) -> Result<(), Cause> {
-        // The limit on operations keeps this length, and every slot number, within 32 bits.
-        push(&mut self.idle, self.ops.len() as u32)
-    }
-
-    fn warn_if_live(&mut self, id: u64) {
-        if let Binding::Live(_) = self.ids.get(id) {
-            self.warn(Oddity::Leak);
-        }
-    }
-
-    fn allocate(
-        &mut self,
-        kind: OpKind,
-        id: u64,
-        size: u64,
-        align: Option<Alignment>,
-    ) -> Result<(), Cause> {
-        self.warn_if_live(id);
-        if size == 0 {
-            self.ids.set(id, Binding::Empty(align))?;
-            return self.count_idle();
-        }
-        let slot = match self.vacant.pop() {
-            Some(slot) => slot,
-            None => self.new_slot()?,
-        };
-        self.ids.set(id, Binding::Live(slot))?;
-        self.place(Op {
-            size,
-            slot,
-            kind,
-            align,
-        })
-    }
-
-    fn new_slot(&mut self) -> Result<u32, Cause> {
-        let slot = self.slots.len() as u32;
-        let vacant = Op {
-            size: 0,
-            slot,
-            kind: OpKind::Free,
-            align: None,
-        };
-        push(&mut self.slots, vacant)?;
-        Ok(slot)
-    }
-
-    /// Records an operation that sets the size of its slot.
-    fn place(&mut self, op: Op) -> Result<(), Cause> {
-        let block = &mut self.slots[op.slot()];
-        self.payload = (self.payload - block.size)
-            .checked_add(op.size)
-            .ok_or(Cause::PayloadOverflow)?;
-        self.peak_payload = self.peak_payload.max(self.payload);
-        (block.size, block.align) = (op.size, op.align);
-        self.ops.push(op);
+        self.op_count += 1;
         Ok(())
     }
 
-    fn resize(&mut self, id: u64, size: u64, align: Option<Alignment>) -> Result<(), Cause> {
-        if size == 0 {
-            return self.free(id, Binding::Null);
+    fn resolve(&mut self) -> Result<(), Cause> {
+        self.resolver
+            .prefetch(self.pending.iter().map(|&(request, _)| request));
+        for (request, line) in self.pending.drain(..) {
+            self.resolver.line = line;
+            self.resolver.apply(request)?;
         }
-        match self.ids.get(id) {
-            Binding::Live(slot) => self.place(Op {
-                size,
-                slot,
-                kind: OpKind::Resize,
-                align: align.or(self.slots[slot as usize].align),
-            }),
-            Binding::Empty(kept) => self.allocate(OpKind::Allocate, id, size, align.or(kept)),
-            Binding::Null | Binding::Freed => self.allocate(OpKind::Allocate, id, size, align),
-        }
+        self.payload_bound = self.resolver.payload();
+        Ok(())
     }
-
-    fn free(&mut self, id: u64, afterward: Binding) -> Result<(), Cause> {
-        match self.ids.get(id) {
-            Binding::Live(slot) => {
-                let block = &mut self.slots[slot as usize];
-                self.ops.push(*block);
-                self.payload -= std::mem::take(&mut block.size);
-                self.ids.set(id, afterward)?;
-                return push(&mut self.vacant, slot);
-            }
-            Binding::Empty(_) => self.ids.set(id, afterward)?,
-            Binding::Freed => self.warn(Oddity::DoubleFree),
-            Binding::Null => {}
-        }
-        self.count_idle()
-    }
-
-    fn write(&mut self, id: u64, size: u64) -> Result<(), Cause> {
-        let block = match self.ids.get(id) {
-            Binding::Live(slot) => Some(self.slots[slot as usize]),
-            _ => None,
-        };
-        if size > block.map_or(0, Op::size) {
-            self.warn(Oddity::StrayWrite);
-        }
-        match block {
-            Some(block) if size != 0 => {
-                self.ops.push(Op {
-                    size: size.min(block.size),
-                    kind: OpKind::Write,
-                    ..block
-                });
-                Ok(())
-            }
-            _ => self.count_idle(),
-        }
-    }
-}
-
-/// Running out of memory is an error to report, where `Vec::push` would abort.
-#[inline]
-fn push<T>(list: &mut Vec<T>, item: T) -> Result<(), Cause> {
-    list.try_reserve(1)?;
-    list.push(item);
-    Ok(())
 }

@@ -10,6 +10,7 @@ mod load;
 mod op;
 mod read;
 mod request;
+mod resolver;
 mod trace;
 mod warning;
 mod write;

@@ -67,3 +67,26 @@ pub enum Request {
         size: u64,
     },
 }
+
+impl Request {
+    #[inline]
+    pub(crate) fn id(self) -> u64 {
+        let (Self::Allocate { id, .. }
+        | Self::AllocateZeroed { id, .. }
+        | Self::Resize { id, .. }
+        | Self::Free { id }
+        | Self::Write { id, .. }) = self;
+        id
+    }
+
+    /// The most that this request can add to the live total.
+    #[inline]
+    pub(crate) fn growth(self) -> u64 {
+        match self {
+            Self::Allocate { size, .. }
+            | Self::AllocateZeroed { size, .. }
+            | Self::Resize { size, .. } => size,
+            Self::Free { .. } | Self::Write { .. } => 0,
+        }
+    }
+}

@@ -132,7 +132,9 @@ impl Trace {
                 .apply(request)
                 .map_err(|cause| Error::from(cause).at(line, b"").named(name))?;
         }
-        Ok(builder.finish(name, Dialect::Tagheap, Weight::Scored))
+        builder
+            .finish(name, Dialect::Tagheap, Weight::Scored)
+            .map_err(|cause| Error::from(cause).named(name))
     }
 
     /// The path or name as it was given.

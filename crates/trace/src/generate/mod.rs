@@ -87,8 +87,8 @@ impl Workload {
     pub fn trace(self, seed: u64, operations: u64) -> Result<Trace, Error> {
         let mut builder = Builder::new(Limits::default());
         self.run(seed, operations, |request| builder.apply(request))
-            .map_err(|cause| Error::from(cause).named(self.name()))?;
-        Ok(builder.finish(self.name(), Dialect::Tagheap, Weight::Scored))
+            .and_then(|()| builder.finish(self.name(), Dialect::Tagheap, Weight::Scored))
+            .map_err(|cause| Error::from(cause).named(self.name()))
     }
 
     /// Writes the trace as it is generated, holding only the live blocks in memory.

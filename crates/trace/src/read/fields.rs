@@ -88,7 +88,10 @@ fn strip_blank(text: &[u8]) -> Option<&[u8]> {
 
 #[inline]
 pub(super) fn decimal(field: &[u8], what: &'static str) -> Result<u64, Cause> {
-    let digits = field.strip_prefix(b"+").unwrap_or(field);
+    let digits = match field {
+        [b'+', digits @ ..] => digits,
+        _ => field,
+    };
     match value(digits, 10) {
         Some(value) => Ok(value),
         None => Err(why_not_decimal(digits, what)),
@@ -116,11 +119,24 @@ pub(super) fn is_numeric(field: &[u8]) -> bool {
     matches!(field, [b'0'..=b'9', ..] | [b'-' | b'+', b'0'..=b'9', ..])
 }
 
+/// A table, because in an address digits and letters alternate too freely for a branch.
+const DIGIT_VALUES: [u8; 256] = {
+    let mut values = [u8::MAX; 256];
+    let mut byte = 0;
+    while byte < values.len() {
+        if let Some(value) = (byte as u8 as char).to_digit(16) {
+            values[byte] = value as u8;
+        }
+        byte += 1;
+    }
+    values
+};
+
 #[inline]
-fn value(digits: &[u8], radix: u32) -> Option<u64> {
+fn value(digits: &[u8], radix: u8) -> Option<u64> {
     digits.first()?;
     digits.iter().try_fold(0u64, |value, &byte| {
-        let digit = char::from(byte).to_digit(radix)?;
+        let digit = Some(DIGIT_VALUES[usize::from(byte)]).filter(|&digit| digit < radix)?;
         value.checked_mul(radix.into())?.checked_add(digit.into())
     })
 }

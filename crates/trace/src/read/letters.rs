@@ -26,7 +26,6 @@ impl Letters {
         }
     }
 
-    #[inline]
     fn parse(&self, line: &[u8]) -> Result<Parsed, Cause> {
         let mut fields = Fields::new(line);
         let letter = match fields.next() {
@@ -72,6 +71,39 @@ impl Letters {
     }
 }
 
+/// Reads the commonest lines, spelled as programs write them, in one pass. The rest, and every
+/// fault, is for [`Letters::parse`].
+#[inline]
+fn parse_plain(line: &[u8]) -> Option<Request> {
+    let (&letter, rest) = line.split_first()?;
+    let (id, rest) = space_and_digits(rest)?;
+    if letter == b'f' {
+        return rest.is_empty().then_some(Request::Free { id });
+    }
+    let align = None;
+    match (letter, space_and_digits(rest)?) {
+        (b'a', (size, [])) => Some(Request::Allocate { id, size, align }),
+        (b'r', (size, [])) => Some(Request::Resize { id, size, align }),
+        _ => None,
+    }
+}
+
+#[inline]
+fn space_and_digits(text: &[u8]) -> Option<(u64, &[u8])> {
+    const DIGITS_THAT_ALWAYS_FIT: usize = 19;
+    let [b' ', digits @ ..] = text else {
+        return None;
+    };
+    let (mut value, mut rest) = (0u64, digits);
+    while let [digit @ b'0'..=b'9', after @ ..] = rest {
+        value = value.wrapping_mul(10).wrapping_add(u64::from(digit - b'0'));
+        rest = after;
+    }
+    (1..=DIGITS_THAT_ALWAYS_FIT)
+        .contains(&(digits.len() - rest.len()))
+        .then_some((value, rest))
+}
+
 fn alignment(field: &[u8]) -> Result<Alignment, Cause> {
     Alignment::new(decimal(field, "alignment")?).ok_or(Cause::Alignment)
 }
@@ -87,7 +119,11 @@ pub(super) fn why_not_an_operation(line: &[u8]) -> Cause {
 impl Body for Letters {
     #[inline]
     fn read_line(&mut self, line: &[u8], builder: &mut Builder) -> Result<(), Cause> {
-        let request = match self.parse(line)? {
+        let parsed = match parse_plain(line) {
+            Some(request) => Parsed::Request(request),
+            None => self.parse(line)?,
+        };
+        let request = match parsed {
             Parsed::Blank => return Ok(()),
             Parsed::FreeNull => return builder.free_null(),
             Parsed::Request(request) => request,

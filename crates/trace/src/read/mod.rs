@@ -49,7 +49,7 @@ pub(crate) fn read(name: &str, reader: &mut dyn Read, limits: Limits) -> Result<
     if let Some((declared, line)) = header.declared.filter(|&(declared, _)| declared != found) {
         builder.warn_at(line, Oddity::CountMismatch { declared, found });
     }
-    Ok(builder.finish(name, header.dialect, header.weight))
+    Ok(builder.finish(name, header.dialect, header.weight)?)
 }
 
 /// Reads from the current line to the end.

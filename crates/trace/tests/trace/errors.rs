@@ -146,3 +146,10 @@ fn a_missing_file_and_a_folder_are_named() {
         Cause::Folder
     ));
 }
+
+#[test]
+fn an_overflowing_total_is_blamed_on_its_own_line() {
+    let half = 1u64 << 63;
+    let text = format!("a 0 {half}\nf 0\na 0 {half}\nr 0 {half}\na 1 {half}\nf 1\nf 0\n");
+    assert_eq!(refuse(text).line(), Some(5));
+}

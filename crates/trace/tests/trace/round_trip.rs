@@ -58,6 +58,15 @@ fn what_is_written_is_read_back() {
 }
 
 #[test]
+fn plain_lines_are_read_like_any_others() {
+    fn property(requests: Vec<AnyRequest>) {
+        let plain = String::from_utf8(written("", &requests)).unwrap();
+        assert_eq!(read(&plain).ops(), read(plain.replace(' ', "\t")).ops());
+    }
+    seeded().quickcheck(property as fn(_));
+}
+
+#[test]
 fn a_damaged_file_is_refused_or_still_keeps_every_promise() {
     fn property(requests: Vec<AnyRequest>, position: usize, byte: u8) {
         let mut bytes = written("", &requests);
