@@ -150,6 +150,10 @@ impl<P: Policy, S: Source> Heap<P, S> {
         self.region.source()
     }
 
+    pub(crate) fn source_mut(&mut self) -> &mut S {
+        self.region.source_mut()
+    }
+
     /// A pointer to `address`, which is in the heap, that may reach all of the heap.
     pub(crate) fn pointer_to(&self, address: usize) -> NonNull<u8> {
         let offset = Offset::new(address - self.base_address());

@@ -179,6 +179,22 @@ block_layout! {
     pub struct Wide16 { tag: usize, link: usize, align: 16, footers: FreeOnly }
 }
 
+#[cfg(not(target_pointer_width = "64"))]
+use Compact8 as Native;
+#[cfg(not(target_pointer_width = "64"))]
+use Compact8 as Unbounded;
+#[cfg(target_pointer_width = "64")]
+use Compact16 as Native;
+#[cfg(target_pointer_width = "64")]
+use Wide16 as Unbounded;
+
+/// The layout of the `Embedded` and `Local` aliases: [`Compact16`] on 64-bit targets, and else
+/// [`Compact8`].
+pub type ArenaLayout = Native;
+
+/// The layout of the `Global` alias: [`Wide16`] on 64-bit targets, and else [`Compact8`].
+pub type GlobalLayout = Unbounded;
+
 static_assertions::const_assert_eq!(Textbook8::PREFIX, 16);
 static_assertions::const_assert_eq!(Textbook8::MIN_BLOCK, 16);
 static_assertions::const_assert_eq!(Compact16::MIN_BLOCK, 16);

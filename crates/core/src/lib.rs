@@ -3,11 +3,14 @@
 //! | To | Start at |
 //! |---|---|
 //! | allocate from a heap that you own | [`Heap`] |
+//! | share one, or make it the global allocator | [`Shared`], [`lock`] |
+//! | count or check its use | [`layer`] |
 //! | choose where its memory comes from | [`source`] |
 //! | choose or declare the shape of its blocks | [`layout`] |
-//! | write a strategy | [`Policy`], [`FreeList`] |
+//! | write a strategy | [`Policy`], [`FreeList`], [`allocators!`] |
 #![no_std]
 
+mod aliases;
 mod audit;
 mod block;
 mod blocks;
@@ -21,6 +24,7 @@ pub mod lock;
 mod os;
 mod policy;
 mod region;
+mod shared;
 pub mod source;
 mod stop;
 mod survey;
@@ -36,11 +40,14 @@ pub use layout::BlockLayout;
 pub use list::FreeList;
 pub use policy::Policy;
 pub use region::Region;
+pub use shared::{AssumeOneThread, Shared};
 pub use source::Source;
 pub use survey::{Piece, PieceKind};
 pub use tag::Tag;
 pub use violation::{Rule, Violation};
 pub use word::Word;
 
+#[doc(hidden)]
+pub use aliases::exports as __exports;
 #[doc(hidden)]
 pub use static_assertions as __static_assertions;

@@ -119,3 +119,5 @@ unsafe impl<D: Discipline, L: BlockLayout> Policy for List<D, L> {
         Ok(())
     }
 }
+
+tagheap_core::allocators!(Explicit);

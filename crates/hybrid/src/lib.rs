@@ -10,3 +10,5 @@ mod run;
 mod runs;
 
 pub use policy::Hybrid;
+
+tagheap_core::allocators!(Hybrid);

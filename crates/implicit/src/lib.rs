@@ -28,3 +28,5 @@ fn audit_tags<L: BlockLayout>(audit: &mut Audit<'_, L>) -> Result<(), Violation>
     let mut free = blocks.iter().filter(|&block| blocks.tag(block).is_free());
     free.try_for_each(|block| audit.listed(block).map(drop))
 }
+
+tagheap_core::allocators!(Implicit);

@@ -31,3 +31,5 @@ pub type ImplicitForward<L = Compact16> = Forward<Implicit<L>>;
 pub type ExplicitForward<L = Compact16> = Forward<Explicit<L>>;
 /// The default segregated lists, resizing in place towards higher addresses only.
 pub type SegregatedForward<L = Compact16> = Forward<Segregated<L>>;
+
+tagheap_core::allocators!(SegregatedForward);

@@ -11,3 +11,5 @@ use tagheap_core::layout::Compact16;
 
 /// This crate's default policy: as tight as [`Sorted`], and it frees in constant time.
 pub type Segregated<L = Compact16> = BestFit<L>;
+
+tagheap_core::allocators!(Segregated);

@@ -5,3 +5,5 @@ mod class;
 mod policy;
 
 pub use policy::Tlsf;
+
+tagheap_core::allocators!(Tlsf);

@@ -6,7 +6,6 @@ use core::ptr::NonNull;
 use super::envelope::{Envelope, GUARD, HEADER, State};
 use super::quarantine::Quarantine;
 use super::{Counting, Fault, HasStats, Hooks, Layer, Misuse, MisuseKind, Plain, Stats};
-use crate::stop::stop;
 use crate::{AllocError, Heap, Piece, PieceKind, Policy, Source};
 
 /// The layer for debugging. It keeps [`Stats`], and reports each [`Misuse`] with its address.
@@ -137,7 +136,7 @@ impl Hooks for Checked {
         stats: Stats::ZERO,
         quarantine: Quarantine::EMPTY,
         unreported: None,
-        handler: |misuse| stop(format_args!("tagheap: {misuse}")),
+        handler: |misuse| panic!("tagheap: {misuse}"),
     };
     const EXTRA: usize = HEADER + GUARD;
 

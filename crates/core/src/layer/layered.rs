@@ -136,6 +136,10 @@ impl<P: Policy, S: Source, Y: Layer> Layered<P, S, Y> {
         self.layer.take_report()
     }
 
+    pub(crate) fn source_mut(&mut self) -> &mut S {
+        self.heap.source_mut()
+    }
+
     fn flushed(&mut self) -> &mut Heap<P, S> {
         self.layer.flush(&mut self.heap);
         &mut self.heap
@@ -155,7 +159,6 @@ impl<P: Policy, S: Source, Y: Counting> Layered<P, S, Y> {
 }
 
 impl<P: Policy, S: Source> Layered<P, S, Checked> {
-    #[allow(dead_code)]
     pub(crate) fn set_handler(&mut self, handler: fn(Misuse)) {
         self.layer.handler = handler;
     }

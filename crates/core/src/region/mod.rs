@@ -73,4 +73,8 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
     pub(crate) fn source(&self) -> &S {
         &self.source
     }
+
+    pub(crate) fn source_mut(&mut self) -> &mut S {
+        &mut self.source
+    }
 }

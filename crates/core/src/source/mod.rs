@@ -2,13 +2,36 @@
 
 use core::ptr::NonNull;
 
+mod fixed;
 #[cfg(hosted)]
 mod reserved;
 mod slice;
+#[cfg(wasm_memory)]
+mod wasm;
 
+pub use fixed::{AlreadyInitialized, Arena, Fixed};
 #[cfg(hosted)]
 pub use reserved::Reserved;
 pub use slice::Slice;
+#[cfg(wasm_memory)]
+pub use wasm::WasmMemory;
+
+#[cfg(not(any(hosted, wasm_memory)))]
+use Fixed as Chosen;
+#[cfg(hosted)]
+use Reserved as Chosen;
+#[cfg(wasm_memory)]
+use WasmMemory as Chosen;
+
+/// The source that suits the target: `Reserved` under an operating system, `WasmMemory` in
+/// WebAssembly, and else [`Fixed`].
+pub type DefaultSource = Chosen;
+
+/// A source that needs no arguments, so that [`Shared::new`](crate::Shared::new) can make it.
+pub trait ConstSource: Source {
+    /// The source before its first grant.
+    const NEW: Self;
+}
 
 /// A supplier of memory at rising addresses, in the manner of `sbrk`.
 ///

@@ -2,7 +2,7 @@
 
 use core::ptr::NonNull;
 
-use super::Source;
+use super::{ConstSource, Source};
 use crate::os;
 
 /// Memory is committed in multiples of this. One system call then serves hundreds of page faults,
@@ -162,6 +162,10 @@ impl Default for Reserved {
     fn default() -> Self {
         Self::new()
     }
+}
+
+impl ConstSource for Reserved {
+    const NEW: Self = Self::new();
 }
 
 // SAFETY: it grants each byte of a private, zeroed range of addresses once, in order, after

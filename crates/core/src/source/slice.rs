@@ -41,9 +41,15 @@ impl<'memory> Slice<'memory> {
         let remaining = len
             .min(usize::MAX - start.addr().get())
             .min(isize::MAX as usize);
+        // SAFETY: the caller's promise is passed on, and the range no longer wraps.
+        unsafe { Self::from_object(start, remaining) }
+    }
+
+    /// [`from_raw`](Self::from_raw), for a range that a Rust object could have.
+    pub(super) const unsafe fn from_object(start: NonNull<u8>, len: usize) -> Self {
         Self {
             next: start,
-            remaining,
+            remaining: len,
             memory: PhantomData,
         }
     }

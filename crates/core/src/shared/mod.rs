@@ -1,0 +1,195 @@
+//! A heap that is used through a shared reference.
+
+use core::alloc::Layout;
+use core::cell::UnsafeCell;
+use core::fmt;
+use core::panic::RefUnwindSafe;
+use core::ptr::NonNull;
+
+use crate::layer::{Checked, Counting, Fault, Layer, Layered, Misuse, Plain, Stats};
+use crate::lock::{DefaultLock, Lock};
+use crate::stop::without_unwinding;
+use crate::{AllocError, Policy, Source};
+
+#[cfg(any(feature = "allocator-api2-02", feature = "allocator-api2-04"))]
+mod api2;
+mod create;
+mod global;
+mod one_thread;
+mod walk;
+
+pub use one_thread::AssumeOneThread;
+
+/// A heap with the policy `P`, the source `S` and the [layer](crate::layer) `Y`, behind the
+/// [lock](crate::lock) `R`. It is a `GlobalAlloc`, and with the feature `allocator-api2` an
+/// `Allocator`.
+///
+/// Name it through a strategy crate's aliases: `Global`, `Embedded` or `Local`.
+///
+/// Its memory lies outside it, so it can be moved while it has live blocks. No method unwinds with
+/// the lock held, and visitors and handlers run with the lock released.
+pub struct Shared<P: Policy, S, Y = Plain, R = DefaultLock> {
+    lock: R,
+    heap: UnsafeCell<Layered<P, S, Y>>,
+}
+
+// SAFETY: the lock gives the heap to one thread at a time, as a mutex does.
+unsafe impl<P: Policy + Send, S: Send, Y: Send, R: Sync> Sync for Shared<P, S, Y, R> {}
+
+/// No panic can leave it half changed.
+impl<P: Policy, S, Y, R> RefUnwindSafe for Shared<P, S, Y, R> {}
+
+impl<P: Policy, S: Source, Y: Layer, R: Lock> Shared<P, S, Y, R> {
+    /// The smallest arena that serves a one-byte request, however the arena is aligned.
+    pub const MIN_ARENA: usize = Layered::<P, S, Y>::MIN_ARENA;
+
+    /// The largest request that can succeed, given a large enough source.
+    pub const MAX_REQUEST: usize = Layered::<P, S, Y>::MAX_REQUEST;
+
+    /// An empty heap over any source.
+    pub const fn over(source: S) -> Self {
+        Self {
+            lock: R::NEW,
+            heap: UnsafeCell::new(Layered::new(source)),
+        }
+    }
+
+    /// The one way to the heap. A misuse is reported after unlocking, as reporting may allocate.
+    #[inline(always)]
+    fn with<T>(&self, run: impl FnOnce(&mut Layered<P, S, Y>) -> T) -> T {
+        without_unwinding(
+            #[inline(always)]
+            || {
+                let (result, report) = self.lock.exclusively(
+                    #[inline(always)]
+                    || {
+                        // SAFETY: the lock is held for as long as the reference lives.
+                        let heap = unsafe { &mut *self.heap.get() };
+                        (run(heap), heap.take_report())
+                    },
+                );
+                if let Some((misuse, handler)) = report {
+                    handler(misuse);
+                }
+                result
+            },
+        )
+    }
+
+    /// How many bytes of a block may be used: what was asked for, or more.
+    ///
+    /// # Safety
+    ///
+    /// `pointer` is a live block of this heap. What `Allocator` returns for no bytes is not one.
+    pub unsafe fn usable_size(&self, pointer: NonNull<u8>) -> usize {
+        // SAFETY: the caller's promise is passed on.
+        self.with(|heap| unsafe { heap.usable_size(pointer) })
+    }
+
+    /// Whether `pointer` lies among the heap's blocks, live or not.
+    pub fn contains(&self, pointer: NonNull<u8>) -> bool {
+        self.with(|heap| heap.heap().contains(pointer))
+    }
+
+    /// The bytes taken from the source so far: the heap's high-water mark.
+    pub fn heap_bytes(&self) -> usize {
+        self.with(|heap| heap.heap().heap_bytes())
+    }
+
+    /// The bytes that could still be allocated, were each free space taken by one request. That
+    /// includes what the source has left. It visits every block.
+    pub fn free_bytes(&self) -> usize {
+        self.with(Layered::free_bytes)
+    }
+
+    /// The size of the largest request, at the layout's alignment, that would succeed now: zero if
+    /// none would. A source that grows counts with all that it might get. It may visit every block.
+    pub fn largest_allocation(&self) -> usize {
+        self.with(Layered::largest_allocation)
+    }
+
+    /// Empties the policy's cache, and lets the source take back the pages of large free spaces.
+    pub fn trim(&self) {
+        self.with(Layered::trim);
+    }
+
+    /// Checks the heap's tags and lists in linear time, and a [`Checked`] heap's guard bytes too.
+    pub fn check(&self) -> Result<(), Fault> {
+        self.with(Layered::check)
+    }
+
+    /// Runs `run` while no thread is inside the heap. Call `fork` in it, and the child may allocate
+    /// whatever the other threads were doing.
+    ///
+    /// If `run` uses this heap or panics, the program deadlocks or aborts.
+    pub fn paused<T>(&self, run: impl FnOnce() -> T) -> T {
+        self.with(|_| run())
+    }
+
+    #[inline(always)]
+    fn obtain(&self, layout: Layout) -> Result<NonNull<u8>, AllocError> {
+        self.with(
+            #[inline(always)]
+            |heap| heap.allocate(layout),
+        )
+    }
+
+    #[inline(always)]
+    fn obtain_zeroed(&self, layout: Layout) -> Result<NonNull<u8>, AllocError> {
+        if S::ZEROED {
+            return self.with(|heap| heap.allocate_zeroed(layout));
+        }
+        // Nothing can be skipped, so the filling need not keep threads or interrupts waiting.
+        let pointer = self.obtain(layout)?;
+        // SAFETY: the block was just allocated with this size.
+        unsafe { pointer.write_bytes(0, layout.size()) };
+        Ok(pointer)
+    }
+
+    #[inline(always)]
+    unsafe fn release(&self, pointer: NonNull<u8>) {
+        self.with(
+            #[inline(always)]
+            // SAFETY: the caller vouches that the block is live.
+            |heap| unsafe { heap.free(pointer) },
+        );
+    }
+
+    #[inline(always)]
+    unsafe fn resize(
+        &self,
+        pointer: NonNull<u8>,
+        layout: Layout,
+    ) -> Result<NonNull<u8>, AllocError> {
+        // SAFETY: the caller vouches that the block is live.
+        self.with(|heap| unsafe { heap.resize(pointer, layout) })
+    }
+}
+
+impl<P: Policy, S: Source, Y: Counting, R: Lock> Shared<P, S, Y, R> {
+    /// The used and peak bytes, and the number of live blocks, in constant time.
+    pub fn stats(&self) -> Stats {
+        self.with(Layered::stats)
+    }
+
+    /// Lowers the peak to what is in use now.
+    pub fn reset_peak(&self) {
+        self.with(Layered::reset_peak);
+    }
+}
+
+impl<P: Policy, S: Source, R: Lock> Shared<P, S, Checked, R> {
+    /// Replaces what happens at a misuse, which is to panic with it and abort.
+    ///
+    /// `handler` may allocate. If it returns the program goes on, and if it panics the program aborts.
+    pub fn on_misuse(&self, handler: fn(Misuse)) {
+        self.with(|heap| heap.set_handler(handler));
+    }
+}
+
+/// It takes no lock, so it is safe in a panic or fault handler.
+impl<P: Policy, S, Y, R> fmt::Debug for Shared<P, S, Y, R> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Shared").finish_non_exhaustive()
+    }
+}

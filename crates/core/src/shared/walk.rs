@@ -1,0 +1,71 @@
+//! Walking a shared heap. A visitor that printed or panicked under the lock of the global allocator
+//! would deadlock, so the pieces are copied out first.
+
+use core::mem::MaybeUninit;
+
+use super::Shared;
+use crate::layer::Layer;
+use crate::lock::Lock;
+use crate::{Piece, Policy, Source};
+
+/// The pieces that a walk keeps on the stack: 512 bytes of it on a microcontroller.
+const BATCH: usize = if cfg!(bare_metal) { 32 } else { 512 };
+
+impl<P: Policy, S: Source, Y: Layer, R: Lock> Shared<P, S, Y, R> {
+    /// Shows `visit` every byte of the heap in address order. The [`Used`](crate::PieceKind::Used)
+    /// pieces are the live blocks. `visit` may allocate, free and panic.
+    ///
+    /// On a hosted system it sees a snapshot, which takes linear time and no room in the heap.
+    /// Elsewhere this is [`walk_with`](Self::walk_with) and a small buffer on the stack.
+    pub fn walk(&self, visit: impl FnMut(Piece)) {
+        #[cfg(hosted)]
+        {
+            let mut count = 0;
+            self.with(|heap| heap.walk(|_| count += 1));
+            // Other threads may add some meanwhile.
+            let room = count + count / 8 + BATCH / 2;
+            let bytes = room.saturating_mul(size_of::<Piece>());
+            let mut pages = crate::source::Reserved::with_capacity(bytes);
+            if let Some(start) = (room > BATCH).then(|| pages.grow(bytes)).flatten() {
+                // SAFETY: a first grant starts a page, and is this function's until `pages` is dropped.
+                let buffer =
+                    unsafe { core::slice::from_raw_parts_mut(start.cast().as_ptr(), room) };
+                return self.walk_with(buffer, visit);
+            }
+        }
+        self.walk_with(&mut [MaybeUninit::uninit(); BATCH], visit);
+    }
+
+    /// Like [`walk`](Self::walk), with a buffer for the pieces: about two for each block.
+    ///
+    /// Each bufferful takes a pass over the heap. If the heap changes between two, the pieces still
+    /// rise and do not overlap, and a block that is live throughout is still shown once.
+    pub fn walk_with(&self, buffer: &mut [MaybeUninit<Piece>], mut visit: impl FnMut(Piece)) {
+        let mut one = [MaybeUninit::uninit()];
+        let buffer = if buffer.is_empty() { &mut one } else { buffer };
+        // The end is fixed now, or a visitor that allocates could keep the walk going for ever.
+        let mut unseen = 0..self.heap_bytes();
+        loop {
+            let mut filled = 0;
+            self.with(|heap| {
+                heap.walk(|piece| {
+                    if let Some(slot) = buffer.get_mut(filled)
+                        && unseen.contains(&piece.offset())
+                    {
+                        slot.write(piece);
+                        filled += 1;
+                    }
+                });
+            });
+            for slot in &buffer[..filled] {
+                // SAFETY: the first `filled` were just written.
+                let piece = unsafe { slot.assume_init() };
+                unseen.start = piece.offset() + piece.size();
+                visit(piece);
+            }
+            if filled < buffer.len() {
+                return;
+            }
+        }
+    }
+}

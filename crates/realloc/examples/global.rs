@@ -1,0 +1,14 @@
+//! A program whose every allocation comes from `tagheap-realloc`.
+
+use tagheap_realloc::{Counted, Global};
+
+#[global_allocator]
+static HEAP: Global<Counted> = Global::new();
+
+fn main() -> Result<(), Box<dyn std::error::Error>> {
+    let lines: Vec<String> = (1..=1000).map(|n| format!("line {n}")).collect();
+    println!("with {} lines: {:?}", lines.len(), HEAP.stats());
+    drop(lines);
+    println!("without them: {:?}", HEAP.stats());
+    Ok(HEAP.check()?)
+}
