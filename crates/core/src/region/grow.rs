@@ -115,8 +115,12 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
             if missing == 0 {
                 return last.map(|(block, _)| block);
             }
-            let merged = self.push_free(policy, missing.max(L::MIN_BLOCK))?;
-            block = Some(merged).filter(|&merged| self.blocks().size(merged) >= size);
+            self.make_room(policy, missing)?;
+            // Less than a block can only lengthen the last one, which a gap may just have cut off.
+            if missing >= L::MIN_BLOCK || self.free_last().is_some() {
+                let merged = self.push_free(policy, missing)?;
+                block = Some(merged).filter(|&merged| self.blocks().size(merged) >= size);
+            }
         }
         block
     }
@@ -179,6 +183,8 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
         let more = self.source.remaining().min(L::MAX_HEAP - self.limit);
         let space = (self.top_space() + more) & !(L::ALIGN - 1);
         let last = self.free_last().map_or(0, |(_, size)| size);
-        last + if space >= L::MIN_BLOCK { space } else { 0 }
+        Some(last + space)
+            .filter(|&size| size >= L::MIN_BLOCK)
+            .unwrap_or(0)
     }
 }
