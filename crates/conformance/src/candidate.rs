@@ -1,0 +1,100 @@
+//! A policy on one layout, ready to be tested.
+
+use std::any::type_name;
+use std::rc::Rc;
+
+use tagheap_core::{BlockLayout, Heap, Policy};
+
+use crate::ground::{Ground, Paged, Plain, Supply};
+use crate::subject::Subject;
+use crate::{Failure, fuzz, random, scenario};
+
+/// A policy on one layout. [`suite!`](crate::suite) tests a list of them.
+#[derive(Clone, Debug)]
+pub struct Candidate {
+    type_name: &'static str,
+    pub(crate) build: fn(Rc<Ground>) -> Box<dyn Subject>,
+    pub(crate) shape: Shape,
+    pub(crate) resizes_in_place: bool,
+    pub(crate) excused: Vec<&'static str>,
+}
+
+/// The constants of a layout, as values.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Shape {
+    pub(crate) align: usize,
+    pub(crate) overhead: usize,
+    pub(crate) min_block: usize,
+    pub(crate) min_arena: usize,
+    pub(crate) max_heap: usize,
+    pub(crate) max_request: usize,
+}
+
+impl Candidate {
+    /// The policy `P`, on the layout that it names.
+    pub fn of<P: Policy + 'static>() -> Self {
+        Self {
+            type_name: type_name::<P>(),
+            build: |ground| match ground.supply() {
+                Supply::Plain => Box::new(Heap::<P, _>::new(Plain(ground))),
+                Supply::Paged | Supply::Erratic => Box::new(Heap::<P, _>::new(Paged(ground))),
+            },
+            shape: Shape {
+                align: P::Layout::ALIGN,
+                overhead: P::Layout::OVERHEAD,
+                min_block: P::Layout::MIN_BLOCK,
+                min_arena: Heap::<P, Plain>::MIN_ARENA,
+                max_heap: P::Layout::MAX_HEAP,
+                max_request: Heap::<P, Plain>::MAX_REQUEST,
+            },
+            resizes_in_place: true,
+            excused: Vec::new(),
+        }
+    }
+
+    /// Lets any resize move the block, as the textbook's rules may. That excuses the policy from
+    /// growing in place, from shrinking in a full heap, and from the bound on bytes copied.
+    #[must_use]
+    pub fn moving_on_resize(mut self) -> Self {
+        self.resizes_in_place = false;
+        self
+    }
+
+    /// Leaves out the scenario of that name, for a policy that gives up its promise by design.
+    ///
+    /// # Panics
+    ///
+    /// If there is no such scenario.
+    #[must_use]
+    #[track_caller]
+    pub fn except(mut self, scenario: &str) -> Self {
+        self.excused.push(scenario::named(scenario).0);
+        self
+    }
+
+    /// The policy's type, without module paths.
+    pub fn name(&self) -> String {
+        let words = self.type_name.split_inclusive(['<', '>', ',', ' ']);
+        words
+            .map(|word| word.rsplit("::").next().unwrap_or(word))
+            .collect()
+    }
+
+    /// Runs every scenario, and returns the first failure.
+    pub fn verify(&self) -> Result<(), Failure> {
+        scenario::verify(self)
+    }
+
+    /// Runs the source and the operations that `input` encodes against the shadow model, for a
+    /// coverage-guided fuzzer. Any bytes are valid.
+    pub fn fuzz(&self, input: &[u8]) -> Result<(), Failure> {
+        random::replay(self, "fuzz", &fuzz::decode(input))
+    }
+
+    /// Runs `operations` random allocations, resizes and frees on one heap against the shadow
+    /// model, with the checker at intervals and at the end. A failure has no trace: the seed
+    /// repeats it.
+    pub fn soak(&self, operations: u64, seed: u64) -> Result<(), Failure> {
+        random::soak(self, operations, seed)
+    }
+}

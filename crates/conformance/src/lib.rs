@@ -1,0 +1,25 @@
+#![doc = include_str!("../README.md")]
+
+mod candidate;
+mod failure;
+mod fuzz;
+mod ground;
+pub mod layout;
+mod memory;
+mod model;
+mod op;
+mod pattern;
+mod random;
+mod rig;
+mod scenario;
+mod settings;
+mod subject;
+mod suite;
+mod trace;
+mod workload;
+
+pub use candidate::Candidate;
+pub use failure::Failure;
+
+#[doc(hidden)]
+pub use scenario::run as __run;

@@ -1,0 +1,119 @@
+//! Compares what a heap says of itself with the model.
+
+use std::rc::Rc;
+
+use tagheap_core::{Piece, PieceKind};
+
+use super::Model;
+use crate::failure::{Outcome, ensure};
+use crate::ground::{Ground, Supply};
+use crate::trace::{Id, Step};
+
+impl Model {
+    pub(crate) fn trim(&mut self) -> Outcome {
+        self.record(Step::Note("trim"));
+        self.heap.trim();
+        self.stepped()
+    }
+
+    pub(crate) fn largest(&mut self) -> Outcome<usize> {
+        self.record(Step::Note("largest_allocation"));
+        let largest = self.heap.largest_allocation();
+        self.stepped().map(|()| largest)
+    }
+
+    /// The largest allocation must succeed, and one byte more must not.
+    pub(crate) fn probe_largest(&mut self) -> Outcome {
+        let largest = self.largest()?;
+        if self.ground.supply() == Supply::Erratic {
+            return Ok(());
+        }
+        self.refuses(largest + 1, 1)?;
+        if largest != 0 {
+            let block = self.allocate(largest)?;
+            self.free(block)?;
+        }
+        Ok(())
+    }
+
+    /// Checks every live block, and that a survey accounts for every byte.
+    pub(crate) fn survey(&mut self) -> Outcome {
+        self.record(Step::Note("survey"));
+        let mut pieces = Vec::new();
+        self.heap.survey(&mut |piece| pieces.push(piece));
+        self.compare(&pieces)
+    }
+
+    /// As `survey`, and nothing but the live blocks may show as used.
+    pub(crate) fn walk(&mut self) -> Outcome<Vec<Piece>> {
+        self.record(Step::Note("walk"));
+        let mut pieces = Vec::new();
+        self.heap.walk(&mut |piece| pieces.push(piece));
+        self.check()?;
+        self.compare(&pieces)?;
+        let used = pieces
+            .iter()
+            .filter(|piece| piece.kind() == PieceKind::Used)
+            .count();
+        let live = self.by_address.len();
+        ensure!(
+            used == live,
+            "a walk shows {used} used blocks, but {live} are live"
+        );
+        Ok(pieces)
+    }
+
+    fn compare(&self, pieces: &[Piece]) -> Outcome {
+        let mut covered = 0;
+        for piece in pieces {
+            ensure!(
+                piece.offset() == covered && piece.size() != 0,
+                "{piece:?} should start at {covered}"
+            );
+            covered += piece.size();
+        }
+        let heap_bytes = self.heap.heap_bytes();
+        ensure!(
+            covered == heap_bytes,
+            "the pieces add up to {covered} of {heap_bytes} bytes"
+        );
+        for (address, &id) in &self.by_address {
+            let usable = self.intact(id)?.usable;
+            let index = pieces.binary_search_by_key(address, Piece::address);
+            let shown = index
+                .map(|index| (pieces[index].kind(), pieces[index].size()))
+                .ok();
+            ensure!(
+                shown == Some((PieceKind::Used, usable)),
+                "block {} of {usable} usable bytes shows as {shown:?}",
+                id.0
+            );
+        }
+        Ok(())
+    }
+
+    pub(crate) fn live_ids(&self) -> Vec<Id> {
+        self.by_address.values().copied().collect()
+    }
+
+    /// Frees what is left. The heap must then serve the largest request that a new one would.
+    pub(crate) fn finish(mut self) -> Outcome {
+        self.check()?;
+        self.survey()?;
+        self.free_all()?;
+        self.walk()?;
+        if self.ground.supply() != Supply::Erratic
+            && let Some(twin) = Ground::new(self.ground.setup())
+        {
+            let first = (self.candidate.build)(Rc::new(twin)).largest_allocation();
+            let now = self.largest()?;
+            ensure!(
+                now >= first,
+                "with all freed, the largest allocation is {now} bytes, but was {first} at first"
+            );
+            self.probe_largest()?;
+        }
+        self.check()?;
+        self.ground.verify()
+    }
+}

@@ -1,0 +1,3 @@
+//! The conformance suite.
+
+tagheap_conformance::suite!(tagheap_hybrid::Hybrid);
