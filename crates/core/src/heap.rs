@@ -145,6 +145,28 @@ impl<P: Policy, S: Source> Heap<P, S> {
         offset.get() >= P::Layout::PREFIX && blocks.contains(offset, 1)
     }
 
+    /// Whether a live block could start at `pointer`, as far as its address and the tag below it
+    /// show. It takes constant time. It is true of every live block, and may be of a freed one.
+    ///
+    /// # Safety
+    ///
+    /// If `pointer` is in the heap but is no live block, a tag's worth of bytes below it are
+    /// initialised, and no other thread is writing them.
+    #[inline(always)]
+    pub unsafe fn seems_live(&self, pointer: NonNull<u8>) -> bool {
+        if !self.contains(pointer) || !pointer.addr().get().is_multiple_of(P::Layout::ALIGN) {
+            return false;
+        }
+        let blocks = self.region.blocks();
+        let block = self.policy.block_of(blocks, blocks.offset_of(pointer));
+        block.is_none_or(|block| {
+            let tag = blocks.tag(block);
+            !tag.is_free()
+                && !tag.is_marked()
+                && (P::Layout::MIN_BLOCK..=blocks.end().above(block)).contains(&tag.size())
+        })
+    }
+
     /// The source that the heap grows from.
     pub fn source(&self) -> &S {
         self.region.source()
