@@ -1,0 +1,30 @@
+//! What the C functions need of a heap, and of each layer over one.
+
+use core::alloc::Layout;
+use core::ptr::NonNull;
+
+/// What every block is aligned to: C's `max_align_t`.
+pub(crate) const MALLOC_ALIGN: usize = 16;
+
+/// The alignment of a request that names none.
+pub(crate) const UNSTATED: usize = 1;
+
+pub(crate) type Block = NonNull<u8>;
+
+/// A misused pointer stops the program, with a message. A layer that cannot always tell relies on
+/// the safety condition of each `unsafe` method: `block` is live in this allocator.
+pub(crate) trait Allocator {
+    fn allocate(&mut self, layout: Layout) -> Option<Block>;
+
+    fn allocate_zeroed(&mut self, layout: Layout) -> Option<Block>;
+
+    /// On failure the block is as it was.
+    unsafe fn resize(&mut self, block: Block, layout: Layout) -> Option<Block>;
+
+    unsafe fn free(&mut self, block: Block);
+
+    unsafe fn usable_size(&mut self, block: Block) -> usize;
+
+    /// Gives free pages back to the system.
+    fn trim(&mut self);
+}

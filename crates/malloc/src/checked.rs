@@ -1,0 +1,59 @@
+//! The checked mode: a heap behind the core's `Checked` layer.
+
+use core::alloc::Layout;
+
+use tagheap_core::Policy;
+use tagheap_core::layer::{Checked, Layered};
+use tagheap_core::source::Reserved;
+
+use crate::allocator::{Allocator, Block, MALLOC_ALIGN};
+use crate::lock::abort_inside;
+
+pub(crate) struct CheckedHeap<P: Policy>(Layered<P, Reserved, Checked>);
+
+impl<P: Policy> CheckedHeap<P> {
+    pub(crate) const fn new() -> Self {
+        Self(Layered::new(Reserved::new()))
+    }
+
+    /// Passes on the result of a call, unless the layer saw a misuse during it.
+    fn cleared<R>(&mut self, call: impl FnOnce(&mut Layered<P, Reserved, Checked>) -> R) -> R {
+        let result = call(&mut self.0);
+        if let Some(misuse) = self.0.take_misuse() {
+            abort_inside(format_args!("{misuse}"));
+        }
+        result
+    }
+}
+
+impl<P: Policy> Allocator for CheckedHeap<P> {
+    fn allocate(&mut self, layout: Layout) -> Option<Block> {
+        self.cleared(|heap| heap.allocate(layout.align_to(MALLOC_ALIGN).ok()?).ok())
+    }
+
+    fn allocate_zeroed(&mut self, layout: Layout) -> Option<Block> {
+        self.cleared(|heap| {
+            heap.allocate_zeroed(layout.align_to(MALLOC_ALIGN).ok()?)
+                .ok()
+        })
+    }
+
+    unsafe fn resize(&mut self, block: Block, layout: Layout) -> Option<Block> {
+        // SAFETY: the layer uses no pointer that it has not vetted.
+        self.cleared(|heap| unsafe { heap.resize(block, layout.align_to(MALLOC_ALIGN).ok()?) }.ok())
+    }
+
+    unsafe fn free(&mut self, block: Block) {
+        // SAFETY: as above.
+        self.cleared(|heap| unsafe { heap.free(block) });
+    }
+
+    unsafe fn usable_size(&mut self, block: Block) -> usize {
+        // SAFETY: as above.
+        self.cleared(|heap| unsafe { heap.usable_size(block) })
+    }
+
+    fn trim(&mut self) {
+        self.cleared(Layered::trim);
+    }
+}
