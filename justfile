@@ -9,3 +9,4 @@ test:
 # Check formatting, clippy and the API docs
 lint:
     .ci/lint
+import '.just/c-programs.just'
