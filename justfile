@@ -9,4 +9,5 @@ test:
 # Check formatting, clippy and the API docs
 lint:
     .ci/lint
+import '.just/bench.just'
 import '.just/c-programs.just'

@@ -1,0 +1,79 @@
+//! The command line.
+
+mod latency;
+mod list;
+mod options;
+mod replay;
+mod run;
+
+use std::io::ErrorKind;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::contender::Contender;
+use crate::error::Error;
+use crate::output::text::note;
+
+/// Compares allocators on allocation traces. With no command, it does `run`.
+#[derive(Debug, Parser)]
+#[command(name = "tagheap", version, args_conflicts_with_subcommands = true)]
+#[command(
+    after_help = "Exit status: 0; 1 if a row is invalid or out-of-memory; 2 for unusable arguments or input."
+)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Option<Command>,
+    #[command(flatten)]
+    run: run::Run,
+}
+
+#[derive(Debug, Subcommand)]
+enum Command {
+    /// Validate and time strategies and peers on traces
+    Run(run::Run),
+    /// List the strategies and peers
+    List,
+    /// Time single operations: the median, the 99.9th percentile and the worst
+    Latency(latency::Latency),
+    /// Run the timed loop alone, in this process, for a profiler
+    Replay(replay::Replay),
+}
+
+/// How a command that did its work came out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Verdict {
+    Passed,
+    /// An allocator was invalid, or ran out of memory.
+    Failed,
+}
+
+impl Verdict {
+    fn failed_if(failed: bool) -> Self {
+        if failed { Self::Failed } else { Self::Passed }
+    }
+}
+
+/// Runs the `tagheap` command on this process's arguments, with `contenders` as its strategies.
+///
+/// Asked for help, or given arguments that it cannot parse, it ends the process.
+pub fn command(contenders: impl IntoIterator<Item = Contender>) -> ExitCode {
+    let contenders: Vec<_> = contenders.into_iter().collect();
+    let arguments = Arguments::parse();
+    let outcome = match arguments.command.unwrap_or(Command::Run(arguments.run)) {
+        Command::Run(run) => run.run(contenders),
+        Command::List => list::run(&contenders),
+        Command::Latency(latency) => latency.run(contenders),
+        Command::Replay(replay) => replay.run(contenders),
+    };
+    match outcome {
+        Ok(Verdict::Passed) => ExitCode::SUCCESS,
+        Ok(Verdict::Failed) => ExitCode::from(1),
+        // The reader has what it wanted.
+        Err(Error::Output(cause)) if cause.kind() == ErrorKind::BrokenPipe => ExitCode::SUCCESS,
+        Err(error) => {
+            note(error);
+            ExitCode::from(2)
+        }
+    }
+}

@@ -1,0 +1,111 @@
+//! `tagheap run`.
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum, value_parser};
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+use super::Verdict;
+use super::options::Selection;
+use crate::baseline::Baseline;
+use crate::comparison::Comparison;
+use crate::contender::Contender;
+use crate::error::Error;
+use crate::inputs;
+use crate::output::data;
+use crate::output::table::PerTrace;
+use crate::output::text::{inert, note};
+use crate::results::Results;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+enum Format {
+    Table,
+    Json,
+    Csv,
+}
+
+#[derive(Debug, Args)]
+pub(super) struct Run {
+    #[command(flatten)]
+    selection: Selection,
+    /// How the results are written
+    #[arg(long, value_enum, default_value = "table")]
+    format: Format,
+    /// Add a table for each trace
+    #[arg(long)]
+    per_trace: bool,
+    /// Measure validity and utilization only
+    #[arg(long)]
+    no_timing: bool,
+    /// How many interleaved rounds are timed
+    #[arg(long, value_name = "N", default_value_t = Comparison::DEFAULT_ROUNDS as u16, value_parser = value_parser!(u16).range(1..))]
+    rounds: u16,
+    /// Run the heap checker after every operation
+    #[arg(long)]
+    check: bool,
+    /// Show what changed since a run that was saved with --format json
+    #[arg(long, value_name = "OLD.json")]
+    baseline: Option<PathBuf>,
+}
+
+impl Run {
+    pub(super) fn run(self, contenders: Vec<Contender>) -> Result<Verdict, Error> {
+        let rounds = if self.no_timing {
+            0
+        } else {
+            self.rounds.into()
+        };
+        let comparison = self
+            .selection
+            .comparison(contenders)?
+            .rounds(rounds)
+            .check(self.check);
+        let read_baseline = |path| Baseline::read(path, comparison.align.bytes());
+        let baseline = self.baseline.as_deref().map(read_baseline).transpose()?;
+        let traces = inputs::load(&self.selection.paths)?;
+        if cfg!(debug_assertions) && rounds > 0 {
+            note("warning: this build is not optimised, so its speeds mean little: use --release");
+        }
+
+        let bar = progress_bar(traces.len() * comparison.contenders.len());
+        let results = comparison.run_with_progress(&traces, &mut |trace| {
+            bar.set_message(inert(trace.name()));
+            bar.inc(1);
+        })?;
+        drop(bar);
+
+        match self.print(&results, baseline.as_ref()) {
+            // A reader that leaves early does not change the verdict.
+            Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => Err(cause.into()),
+            _ => Ok(Verdict::failed_if(
+                results.rows().iter().any(|row| row.status().is_failure()),
+            )),
+        }
+    }
+
+    fn print(&self, results: &Results, baseline: Option<&Baseline>) -> io::Result<()> {
+        let mut out = io::stdout().lock();
+        match self.format {
+            Format::Table if self.per_trace => write!(out, "{}{results}", PerTrace(results))?,
+            Format::Table => write!(out, "{results}")?,
+            Format::Json => data::write_json(results, &mut out)?,
+            Format::Csv => data::write_csv(results, &mut out)?,
+        }
+        match baseline.map(|baseline| baseline.compare(results)) {
+            Some(changes) if self.format == Format::Table => write!(out, "\n{changes}")?,
+            Some(changes) => write!(io::stderr(), "{changes}")?,
+            None => {}
+        }
+        out.flush()
+    }
+}
+
+/// It draws on standard error, and only if that is a terminal.
+fn progress_bar(rows: usize) -> ProgressBar {
+    let style = ProgressStyle::with_template("{bar:30} {pos}/{len} {wide_msg}")
+        .expect("the template is valid");
+    ProgressBar::new(rows as u64)
+        .with_style(style)
+        .with_finish(ProgressFinish::AndClear)
+}

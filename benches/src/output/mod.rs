@@ -1,0 +1,5 @@
+//! Results as text, for people and for programs.
+
+pub(crate) mod data;
+pub(crate) mod table;
+pub(crate) mod text;

@@ -1,0 +1,84 @@
+//! The validating replay's own record of the live blocks.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use tagheap_core::Piece;
+
+use crate::allocator::Allocator;
+
+#[derive(Clone, Copy, Debug)]
+struct Extent {
+    end: usize,
+    /// The number of the operation that put the block here.
+    placed_by: u64,
+}
+
+/// The address ranges in use. No two overlap.
+#[derive(Debug, Default)]
+pub(super) struct Ledger {
+    by_start: BTreeMap<usize, Extent>,
+}
+
+impl Ledger {
+    /// Records a block, or describes the one that it overlaps.
+    pub(super) fn enter(&mut self, block: Range<usize>, placed_by: u64) -> Result<(), String> {
+        // If any block overlaps this one, the last that starts before its end does.
+        if let Some((&start, other)) = self.by_start.range(..block.end).next_back()
+            && other.end > block.start
+        {
+            let encloses =
+                block.start <= start && other.end <= block.end && block != (start..other.end);
+            return Err(format!(
+                "the block {} the live one of {} bytes from operation {}",
+                if encloses {
+                    "encloses, and so overlaps,"
+                } else {
+                    "overlaps"
+                },
+                other.end - start,
+                other.placed_by,
+            ));
+        }
+        self.by_start.insert(
+            block.start,
+            Extent {
+                end: block.end,
+                placed_by,
+            },
+        );
+        Ok(())
+    }
+
+    pub(super) fn remove(&mut self, start: usize) {
+        self.by_start.remove(&start);
+    }
+}
+
+/// The heap just after an operation, as an observer sees it.
+pub(crate) struct Moment<'a> {
+    /// How many operations are done.
+    pub(crate) done: usize,
+    /// The sum of the live blocks' requested sizes.
+    pub(crate) live_bytes: usize,
+    /// The heap's size so far, or zero for an allocator that does not use the arena.
+    pub(crate) heap_bytes: usize,
+    pub(super) base: usize,
+    pub(super) ledger: &'a Ledger,
+    pub(super) heap: &'a dyn Allocator,
+}
+
+impl Moment<'_> {
+    /// The requested bytes of each live block, in address order, as offsets into the arena.
+    pub(crate) fn blocks(&self) -> impl Iterator<Item = Range<usize>> {
+        let blocks = self.ledger.by_start.iter();
+        blocks.map(|(start, extent)| {
+            start.wrapping_sub(self.base)..extent.end.wrapping_sub(self.base)
+        })
+    }
+
+    /// [`Heap::survey`](tagheap_core::Heap::survey). Returns false for a peer and for `bump`.
+    pub(crate) fn survey(&self, mut visit: impl FnMut(Piece)) -> bool {
+        self.heap.survey(&mut visit)
+    }
+}

@@ -1,0 +1,159 @@
+//! Times the valid contenders on one trace, in turns, so that a change in the machine's speed
+//! falls on all of them alike.
+
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+use tagheap_trace::Trace;
+
+use crate::comparison::Comparison;
+use crate::contender::Contender;
+use crate::guard::{Job, Watch};
+use crate::replay::Footprint;
+use crate::statistics::quantile;
+use crate::status::{Failure, Status};
+use crate::stopwatch::Stopwatch;
+
+/// A turn repeats a short trace for this long.
+const TURN: Duration = Duration::from_millis(2);
+/// For a trace so short that building the heap takes longer than the replay.
+const MOST_REPLAYS_IN_A_TURN: usize = 200;
+/// A contender's share of each round. One that needs more sits some rounds out: its figure has less
+/// need of precision than the run has of ending.
+const SHARE: Duration = Duration::from_millis(8);
+/// The share on a long trace, for each operation.
+const SHARE_PER_OP: Duration = Duration::from_nanos(50);
+
+/// The time of one replay.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Timing {
+    /// The median of the rounds.
+    pub(crate) seconds: f64,
+    /// Half the distance between the quartiles, as a fraction of the median. It needs 3 rounds.
+    pub(crate) spread: Option<f64>,
+    pub(crate) rounds: usize,
+}
+
+impl Timing {
+    fn of(mut seconds: Vec<f64>) -> Option<Self> {
+        let median = quantile(&mut seconds, 0.5)?;
+        let range = quantile(&mut seconds, 0.75)? - quantile(&mut seconds, 0.25)?;
+        let rounds = seconds.len();
+        Some(Self {
+            seconds: median,
+            spread: (rounds >= 3).then_some(range / 2.0 / median),
+            rounds,
+        })
+    }
+}
+
+/// Gives a timing for each outcome that is valid. One that fails now is changed to say so, and the
+/// others are timed again without it.
+pub(crate) fn time(
+    comparison: &Comparison,
+    trace: &Trace,
+    rounds: usize,
+    outcomes: &mut [Result<Footprint, Failure>],
+) -> Vec<Option<Timing>> {
+    while rounds > 0 && !trace.ops().is_empty() {
+        let valid: Vec<usize> = (0..outcomes.len())
+            .filter(|&index| outcomes[index].is_ok())
+            .collect();
+        let Some(&first) = valid.first() else { break };
+        let heap_bytes = outcomes
+            .iter()
+            .flatten()
+            .filter_map(|footprint| footprint.heap_bytes)
+            .max();
+        let job = Job::start(|watch| {
+            watch.reach(first);
+            let mut arena = comparison
+                .arena(valid.iter().map(|&index| &comparison.contenders[index]))
+                .map_err(|failure| (first, failure))?;
+            arena.prefault(heap_bytes.unwrap_or(0));
+            let stopwatch = Stopwatch::in_arena(comparison.workload(trace), arena);
+            interleave(comparison, trace, stopwatch, &valid, rounds, watch)
+        });
+        match job
+            .wait()
+            .unwrap_or_else(|stop| Err((stop.mark, stop.failure)))
+        {
+            Ok(timings) => return timings,
+            Err((culprit, failure)) => {
+                let culprit = if valid.contains(&culprit) {
+                    culprit
+                } else {
+                    first
+                };
+                outcomes[culprit] = Err(failure.during("in a timed replay"));
+            }
+        }
+    }
+    vec![None; outcomes.len()]
+}
+
+/// Fails with the index of the contender that did.
+fn interleave(
+    comparison: &Comparison,
+    trace: &Trace,
+    mut stopwatch: Stopwatch<'_>,
+    valid: &[usize],
+    rounds: usize,
+    watch: &Watch<'_>,
+) -> Result<Vec<Option<Timing>>, (usize, Failure)> {
+    let contenders = &comparison.contenders;
+    let share = SHARE.max(SHARE_PER_OP.mul_f64(trace.ops().len() as f64));
+    let patience = comparison.budget.patience(trace);
+    let mut samples = vec![Vec::new(); contenders.len()];
+    let mut spent = vec![Duration::ZERO; contenders.len()];
+    for round in 0..rounds {
+        // Each round starts one further on, so that none always goes first.
+        for &index in valid
+            .iter()
+            .cycle()
+            .skip(round % valid.len())
+            .take(valid.len())
+        {
+            if spent[index] > share.mul_f64(round as f64) {
+                continue;
+            }
+            watch.reach(index);
+            watch.allow(patience);
+            let contender = &contenders[index];
+            let refused = || {
+                (
+                    index,
+                    Failure::new(Status::OutOfMemory, "a request was refused"),
+                )
+            };
+            if round == 0 && !contender.uses_arena() {
+                // It has memory of its own to fault in.
+                stopwatch.replay(contender).ok_or_else(refused)?;
+            }
+            let time = turn(&mut stopwatch, contender).ok_or_else(refused)?;
+            spent[index] += time;
+            samples[index].push(time.as_secs_f64());
+        }
+    }
+    Ok(samples.into_iter().map(Timing::of).collect())
+}
+
+/// The least time of the replays in one turn, since a disturbance can only add to one. The first
+/// also refills the caches that the contender before has emptied, so it stands alone only if it is
+/// so long that they cannot matter.
+fn turn(stopwatch: &mut Stopwatch<'_>, contender: &Contender) -> Option<Duration> {
+    let mut least = stopwatch.replay(contender)?;
+    if least > SHARE {
+        return Some(least);
+    }
+    let mut total = least;
+    for _ in 1..MOST_REPLAYS_IN_A_TURN {
+        let replay = stopwatch.replay(contender)?;
+        least = least.min(replay);
+        total += replay;
+        if total >= TURN {
+            break;
+        }
+    }
+    Some(least)
+}
