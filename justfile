@@ -11,3 +11,4 @@ lint:
     .ci/lint
 import '.just/bench.just'
 import '.just/c-programs.just'
+import '.just/trace.just'

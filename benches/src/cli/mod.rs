@@ -1,12 +1,16 @@
 //! The command line.
 
+mod fit;
+mod generate;
+mod info;
 mod latency;
 mod list;
+mod mdriver;
 mod options;
 mod replay;
 mod run;
 
-use std::io::ErrorKind;
+use std::io::{self, ErrorKind};
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
@@ -34,6 +38,14 @@ enum Command {
     Run(run::Run),
     /// List the strategies and peers
     List,
+    /// Describe a trace: its dialect, counts, peak, sizes and oddities
+    Info(info::Info),
+    /// Find the smallest arena in which each strategy completes a trace
+    Fit(fit::Fit),
+    /// Write a seeded synthetic trace
+    Generate(generate::Generate),
+    /// Score one strategy with the flags and the output of the malloc lab's driver
+    Mdriver(mdriver::Mdriver),
     /// Time single operations: the median, the 99.9th percentile and the worst
     Latency(latency::Latency),
     /// Run the timed loop alone, in this process, for a profiler
@@ -52,6 +64,14 @@ impl Verdict {
     fn failed_if(failed: bool) -> Self {
         if failed { Self::Failed } else { Self::Passed }
     }
+
+    /// A reader that leaves early does not change the verdict.
+    fn after_printing(printed: io::Result<()>, failed: bool) -> Result<Self, Error> {
+        match printed {
+            Err(cause) if cause.kind() != ErrorKind::BrokenPipe => Err(cause.into()),
+            _ => Ok(Self::failed_if(failed)),
+        }
+    }
 }
 
 /// Runs the `tagheap` command on this process's arguments, with `contenders` as its strategies.
@@ -63,6 +83,10 @@ pub fn command(contenders: impl IntoIterator<Item = Contender>) -> ExitCode {
     let outcome = match arguments.command.unwrap_or(Command::Run(arguments.run)) {
         Command::Run(run) => run.run(contenders),
         Command::List => list::run(&contenders),
+        Command::Info(info) => info.run(),
+        Command::Fit(fit) => fit.run(contenders),
+        Command::Generate(generate) => generate.run(),
+        Command::Mdriver(mdriver) => mdriver.run(contenders),
         Command::Latency(latency) => latency.run(contenders),
         Command::Replay(replay) => replay.run(contenders),
     };

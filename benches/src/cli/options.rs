@@ -18,7 +18,7 @@ pub(super) struct Selection {
     pub(super) paths: Vec<PathBuf>,
     /// The strategies and peers to run, as `tagheap list` names them [default: all]
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
-    strategy: Vec<String>,
+    pub(super) strategy: Vec<String>,
     /// The least alignment of every block
     #[arg(long, value_name = "8|16", default_value = "16", value_parser = align)]
     align: Align,

@@ -102,7 +102,7 @@ impl Run {
 }
 
 /// It draws on standard error, and only if that is a terminal.
-fn progress_bar(rows: usize) -> ProgressBar {
+pub(super) fn progress_bar(rows: usize) -> ProgressBar {
     let style = ProgressStyle::with_template("{bar:30} {pos}/{len} {wide_msg}")
         .expect("the template is valid");
     ProgressBar::new(rows as u64)

@@ -24,7 +24,7 @@ impl Default for Limits {
     fn default() -> Self {
         Self {
             line_bytes: 1 << 20,
-            operations: 200_000_000,
+            operations: Self::DEFAULT_OPERATIONS as u32,
             text_bytes: 32 << 30,
             filler_bytes: 128 << 20,
         }
@@ -32,6 +32,9 @@ impl Default for Limits {
 }
 
 impl Limits {
+    /// The most operations that a trace may have by default.
+    pub const DEFAULT_OPERATIONS: u64 = 200_000_000;
+
     /// Sets the length of the longest line. The default is 1 MiB.
     #[must_use]
     pub fn line_bytes(self, line_bytes: usize) -> Self {

@@ -1,0 +1,18 @@
+# Make the traces in traces/generated again
+generate-traces:
+    for file in traces/generated/*.trace.gz; do cargo run -q --profile quick -- generate "$(basename "$file" .trace.gz)" --force -o "$file" || exit; done
+
+# Time reading and validating traces of 1 and 10 million operations
+bench-reading:
+    cargo build -q --release --bin tagheap
+    .ci/bench-reading.py "${CARGO_TARGET_DIR:-target}/release/tagheap"
+
+# Fuzz the trace reader (needs cargo-fuzz)
+[positional-arguments]
+fuzz-traces seconds="600":
+    cd crates/trace && mkdir -p fuzz/corpus/read && cargo fuzz run --sanitizer none read fuzz/corpus/read fuzz/seeds -- -max_len=1024 "-max_total_time=$1"
+
+# Check `info` and `mdriver` against a folder of course traces that has an index.tsv
+[positional-arguments]
+check-course-traces folder:
+    .ci/checks/course-traces.sh "$1"
