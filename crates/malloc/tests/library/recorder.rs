@@ -130,7 +130,7 @@ fn threads_give_one_consistent_order() {
         assert!(consistent, "{call}");
     }
     assert_eq!(
-        calls.iter().filter(|call| call.ends_with(" 2002")).count(),
+        calls.iter().filter(|call| call.starts_with('r')).count(),
         4 * 5000
     );
     assert!(live.len() <= 5);
