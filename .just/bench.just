@@ -7,3 +7,28 @@ bench name *args:
 [positional-arguments]
 bench-all *args:
     @cargo run --release -- run "$@"
+
+# Run the criterion benchmarks; takes a filter such as python/hybrid
+[positional-arguments]
+criterion *args:
+    @cargo bench -p tagheap-bench --bench replay -- "$@"
+
+# Time single operations of hybrid, tlsf and the peers; takes paths and flags
+[positional-arguments]
+latency *args:
+    @cargo run --release -- latency --strategy hybrid,tlsf,talc,rlsf,dlmalloc,system,mimalloc "$@"
+
+# Count instructions per operation from 1,000 to 1,000,000 live blocks (needs valgrind)
+[positional-arguments]
+scaling *args:
+    @benches/scripts/scaling.py "$@"
+
+# Check the textbook strategies against the published utilization in a folder of course material
+[positional-arguments]
+textbook folder:
+    @benches/scripts/textbook.py "$1"
+
+# Regenerate docs/results.md and docs/chart.svg; given a folder of course material, with its suites
+[positional-arguments]
+results *args:
+    @benches/scripts/results.py "$@"

@@ -286,3 +286,64 @@ fn points(change: f64) -> String {
 fn gain(ratio: f64) -> String {
     format!("{:+.1}%", (ratio - 1.0) * 100.0)
 }
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+    use tagheap_trace::Trace;
+
+    use super::*;
+    use crate::contender::Contender;
+    use crate::replay::Footprint;
+    use crate::rounds::Timing;
+
+    /// The verdict on `tlsf`, when it and `talc` took a second each in the baseline.
+    fn verdict(tlsf: f64, talc: f64, spread: f64) -> String {
+        let trace = Trace::from_bytes("t", b"a 0 8\n").unwrap();
+        let run = |seconds: [f64; 2]| {
+            let contenders = Contender::all()
+                .into_iter()
+                .filter(|contender| ["tlsf", "talc"].contains(&contender.name()));
+            let rows = contenders.zip(seconds).map(|(contender, seconds)| {
+                let timing = Timing {
+                    seconds,
+                    spread: Some(spread),
+                    rounds: 11,
+                };
+                Row::new(&contender, &trace, Ok(Footprint::default()), Some(timing))
+            });
+            Results::new(
+                Settings {
+                    align: 16,
+                    heap_limit: 64,
+                    rounds: 11,
+                    check: false,
+                },
+                2,
+                rows.collect(),
+            )
+        };
+        let saved = json!({ "version": 1, "results": run([1.0, 1.0]).rows() }).to_string();
+        let report = Baseline::parse(saved.as_bytes())
+            .unwrap()
+            .compare(&run([tlsf, talc]));
+        report
+            .lines()
+            .nth(1)
+            .unwrap()
+            .rsplit("  ")
+            .next()
+            .unwrap()
+            .to_owned()
+    }
+
+    #[test]
+    fn change_is_told_from_noise_and_from_a_slower_machine() {
+        assert_eq!(verdict(0.8, 1.0, 0.01), "faster");
+        assert_eq!(verdict(1.25, 1.0, 0.01), "slower");
+        assert_eq!(verdict(1.03, 1.0, 0.01), "no change");
+        assert_eq!(verdict(1.25, 1.0, 0.2), "no change");
+        assert_eq!(verdict(1.5, 1.5, 0.01), "no change");
+        assert_eq!(verdict(1.0, 1.5, 0.01), "faster");
+    }
+}

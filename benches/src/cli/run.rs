@@ -75,13 +75,8 @@ impl Run {
         })?;
         drop(bar);
 
-        match self.print(&results, baseline.as_ref()) {
-            // A reader that leaves early does not change the verdict.
-            Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => Err(cause.into()),
-            _ => Ok(Verdict::failed_if(
-                results.rows().iter().any(|row| row.status().is_failure()),
-            )),
-        }
+        let failed = results.rows().iter().any(|row| row.status().is_failure());
+        Verdict::after_printing(self.print(&results, baseline.as_ref()), failed)
     }
 
     fn print(&self, results: &Results, baseline: Option<&Baseline>) -> io::Result<()> {
