@@ -12,3 +12,4 @@ lint:
 import '.just/bench.just'
 import '.just/c-programs.just'
 import '.just/trace.just'
+import '.just/conformance.just'

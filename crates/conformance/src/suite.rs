@@ -95,6 +95,7 @@ macro_rules! __with_scenarios {
                 a_failed_request_has_no_effect
                 blocks_of_every_power_of_two_keep_their_flags
                 empty_requests_get_blocks_of_their_own
+                every_alignment_is_honoured
             }
             regions {
                 tiny_regions_refuse_or_work

@@ -143,3 +143,26 @@ pub(super) fn empty_requests_get_blocks_of_their_own(rig: &Rig) -> Outcome {
         Ok(())
     })
 }
+
+/// Blocks of the same size have just been freed, and lie ready at other addresses.
+pub(super) fn every_alignment_is_honoured(rig: &Rig) -> Outcome {
+    let most = (256 * KIB).min(rig.shape.max_heap / 7);
+    for size in [32, 700] {
+        rig.with(Setup::plain(7 * most), |heap| {
+            heap.check_every(20);
+            let blocks: Outcome<Vec<_>> = (0..POPULAR * 32 / size)
+                .map(|_| heap.allocate(size))
+                .collect();
+            heap.free_each(blocks?.into_iter().step_by(2))?;
+            for align in (0..=most.ilog2()).map(|power| 1 << power) {
+                let pair = [
+                    heap.allocate_aligned(size, align)?,
+                    heap.allocate_aligned(size, align)?,
+                ];
+                heap.free_each(pair)?;
+            }
+            Ok(())
+        })?;
+    }
+    Ok(())
+}
