@@ -69,7 +69,7 @@ fn ends_field(text: &[u8]) -> bool {
 
 /// Takes one blank off the front, counting the invisible characters that editors and web pages add.
 #[inline]
-fn strip_blank(text: &[u8]) -> Option<&[u8]> {
+pub(super) fn strip_blank(text: &[u8]) -> Option<&[u8]> {
     match text {
         [b'0'..=b'z', ..] => None,
         // The last is the end-of-file mark of DOS.

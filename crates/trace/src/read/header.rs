@@ -69,10 +69,10 @@ pub(super) fn read(lines: &mut Lines<'_>, builder: &mut Builder) -> Result<Heade
     Err(error.foreign())
 }
 
-/// Binary data and endless lines at the top show that the file is something else.
+/// Binary data, endless lines and endless blanks at the top show that the file is something else.
 fn before_recognition(error: Error) -> Error {
     match error.cause() {
-        Cause::Binary | Cause::LineTooLong(_) => error.foreign(),
+        Cause::Binary | Cause::LineTooLong(_) | Cause::TooMuchFiller(_) => error.foreign(),
         _ => error,
     }
 }

@@ -1,7 +1,7 @@
 //! The body of a glibc `mtrace` log, in which a block's address is its id.
 
 use super::Body;
-use super::fields::{Fields, hexadecimal};
+use super::fields::{Fields, hexadecimal, strip_blank};
 use crate::builder::Builder;
 use crate::{Cause, Oddity, Request};
 
@@ -60,7 +60,10 @@ fn parse(line: &[u8]) -> Result<Record, Cause> {
 fn after_caller(text: &[u8]) -> Fields<'_> {
     let is_symbol = |field: &[u8]| matches!(field, b"+" | b"-" | b"<" | b">" | b"!");
     memchr::memchr_iter(b']', text)
-        .map(|end| Fields::new(&text[end + 1..]))
+        .map(|end| &text[end + 1..])
+        // Looking only past brackets that end a field keeps the search linear.
+        .filter_map(strip_blank)
+        .map(Fields::new)
         .find(|fields| fields.clone().next().is_some_and(is_symbol))
         .unwrap_or_else(|| {
             let mut fields = Fields::new(text);

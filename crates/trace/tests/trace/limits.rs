@@ -36,6 +36,7 @@ fn endless_input_is_refused() {
                 .read("endless", start.as_bytes().chain(repeat(byte)))
                 .unwrap_err();
             assert!(matches!(error.cause(), Cause::TooMuchFiller(_)), "{error}");
+            assert_eq!(error.is_not_a_trace(), start.is_empty());
         }
         let endless_line = start.as_bytes().chain(repeat(b'7'));
         let error = Limits::default().read("endless", endless_line).unwrap_err();
@@ -57,4 +58,20 @@ fn operations_earn_room_for_comments() {
 fn a_line_may_be_longer_than_the_readers_window() {
     let text = format!("a 0 8 #{}\nf 0\n", "x".repeat(500_000));
     assert_eq!(crate::read(text).op_count(), 2);
+}
+
+/// Work that is quadratic in the length of a line would take hours here.
+#[test]
+fn long_lines_of_any_punctuation_are_got_through() {
+    for piece in ["]", "] ", "]x", "/", "0", " ", "\u{a0}", "@ "] {
+        let run = piece.repeat(400_000);
+        let log = format!("= Start\n@ .{run}[0x1] + 0x10 0x8\n");
+        let script = format!("{run}x\na 0 8\n");
+        for text in [log, script] {
+            match Limits::default().read("long", text.as_bytes()) {
+                Ok(trace) => assert_eq!(trace.peak_payload(), 8),
+                Err(error) => assert!(error.line().is_some(), "{error}"),
+            }
+        }
+    }
 }
