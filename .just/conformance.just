@@ -22,3 +22,13 @@ valgrind *STRATEGIES:
 [positional-arguments]
 miri STRATEGY="tlsf":
     MIRIFLAGS=-Zmiri-strict-provenance cargo +nightly miri test -p "tagheap-$1" --test conformance -- random_operations
+
+# Run the threaded tests under ThreadSanitizer (needs nightly Rust)
+tsan:
+    @crates/conformance/scripts/tsan
+
+# Look for changes to core and hybrid that no test notices; takes the flags of cargo-mutants
+[positional-arguments]
+mutants *ARGUMENTS:
+    @cargo mutants --version >/dev/null 2>&1 || cargo install --locked cargo-mutants
+    cargo mutants --package tagheap-core --package tagheap-hybrid "$@"
