@@ -59,18 +59,17 @@ pub(crate) fn time(
         let valid: Vec<usize> = (0..outcomes.len())
             .filter(|&index| outcomes[index].is_ok())
             .collect();
-        let Some(&first) = valid.first() else { break };
-        let heap_bytes = outcomes
-            .iter()
-            .flatten()
-            .filter_map(|footprint| footprint.heap_bytes)
-            .max();
+        let heap_bytes = |&index: &usize| outcomes[index].as_ref().ok()?.heap_bytes;
+        // If the arena cannot be had, the one that needs most of it is to blame.
+        let Some(largest) = valid.iter().copied().max_by_key(heap_bytes) else {
+            break;
+        };
         let job = Job::start(|watch| {
-            watch.reach(first);
+            watch.reach(largest);
             let mut arena = comparison
                 .arena(valid.iter().map(|&index| &comparison.contenders[index]))
-                .map_err(|failure| (first, failure))?;
-            arena.prefault(heap_bytes.unwrap_or(0));
+                .map_err(|failure| (largest, failure))?;
+            arena.prefault(heap_bytes(&largest).unwrap_or(0));
             let stopwatch = Stopwatch::in_arena(comparison.workload(trace), arena);
             interleave(comparison, trace, stopwatch, &valid, rounds, watch)
         });
@@ -83,7 +82,7 @@ pub(crate) fn time(
                 let culprit = if valid.contains(&culprit) {
                     culprit
                 } else {
-                    first
+                    largest
                 };
                 outcomes[culprit] = Err(failure.during("in a timed replay"));
             }
@@ -130,8 +129,7 @@ fn interleave(
                 // It has memory of its own to fault in.
                 stopwatch.replay(contender).ok_or_else(refused)?;
             }
-            let time = turn(&mut stopwatch, contender).ok_or_else(refused)?;
-            spent[index] += time;
+            let time = turn(&mut stopwatch, contender, &mut spent[index]).ok_or_else(refused)?;
             samples[index].push(time.as_secs_f64());
         }
     }
@@ -141,19 +139,20 @@ fn interleave(
 /// The least time of the replays in one turn, since a disturbance can only add to one. The first
 /// also refills the caches that the contender before has emptied, so it stands alone only if it is
 /// so long that they cannot matter.
-fn turn(stopwatch: &mut Stopwatch<'_>, contender: &Contender) -> Option<Duration> {
-    let mut least = stopwatch.replay(contender)?;
-    if least > SHARE {
-        return Some(least);
-    }
-    let mut total = least;
-    for _ in 1..MOST_REPLAYS_IN_A_TURN {
+fn turn(
+    stopwatch: &mut Stopwatch<'_>,
+    contender: &Contender,
+    spent: &mut Duration,
+) -> Option<Duration> {
+    let (mut least, mut total) = (Duration::MAX, Duration::ZERO);
+    for replays in 1..=MOST_REPLAYS_IN_A_TURN {
         let replay = stopwatch.replay(contender)?;
         least = least.min(replay);
         total += replay;
-        if total >= TURN {
+        if total > if replays == 1 { SHARE } else { TURN } {
             break;
         }
     }
+    *spent += total;
     Some(least)
 }

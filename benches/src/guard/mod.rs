@@ -51,7 +51,7 @@ impl Watch<'_> {
             shared.store(mark, Ordering::Relaxed);
         }
         self.mark.set(mark);
-        mark % 64 != 0
+        !mark.is_multiple_of(64)
             || self
                 .deadline
                 .get()

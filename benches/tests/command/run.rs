@@ -1,73 +1,18 @@
 //! `tagheap run`, `list`, `latency` and `replay`, as a user calls them.
 
-use std::fs;
-use std::path::PathBuf;
-use std::process::{Command, Stdio};
+use std::process::Stdio;
 
 use serde_json::{Value, json};
+
+use crate::support::Folder;
 
 /// On `bump` its blocks end at 112 and 400 bytes, and its peak is 288.
 const SMALL: &str = "a 0 100\nf 0\na 1 288\nf 1\n";
 
-struct Folder(PathBuf);
-
-struct Outcome {
-    status: i32,
-    out: String,
-    err: String,
-}
-
-impl Outcome {
-    fn json(&self) -> Value {
-        serde_json::from_str(&self.out).unwrap()
-    }
-
-    /// The words of the line that starts with `name`, the last if there are several.
-    fn line(&self, name: &str) -> Vec<&str> {
-        let line = self
-            .out
-            .lines()
-            .rfind(|line| line.starts_with(&format!("{name}  ")));
-        line.unwrap_or_else(|| panic!("no {name} in {}", self.out))
-            .split_whitespace()
-            .collect()
-    }
-}
-
-impl Folder {
-    fn with(test: &str, files: &[(&str, &str)]) -> Self {
-        let path = PathBuf::from(env!("CARGO_TARGET_TMPDIR"))
-            .join("run")
-            .join(test);
-        let _ = fs::remove_dir_all(&path);
-        fs::create_dir_all(&path).unwrap();
-        for (name, text) in files {
-            fs::write(path.join(name), text).unwrap();
-        }
-        Self(path)
-    }
-
-    fn command(&self, arguments: &str) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_tagheap"));
-        command.current_dir(&self.0).args(arguments.split(' '));
-        command
-    }
-
-    fn tagheap(&self, arguments: &str) -> Outcome {
-        let output = self.command(arguments).output().unwrap();
-        let text = |bytes| String::from_utf8(bytes).unwrap();
-        Outcome {
-            status: output.status.code().unwrap(),
-            out: text(output.stdout),
-            err: text(output.stderr),
-        }
-    }
-}
-
 #[test]
 fn json_has_the_documented_fields_and_null_for_what_was_not_measured() {
-    let folder = Folder::with("json", &[("small", SMALL)]);
-    let untimed = folder.tagheap("run small --strategy bump --no-timing --format json");
+    let folder = Folder::with(&[("small", SMALL)]);
+    let untimed = folder.run("run small --strategy bump --no-timing --format json");
     assert_eq!((untimed.status, &*untimed.err), (0, ""));
     assert_eq!(untimed.json()["version"], 1);
     let expected = json!([{
@@ -78,7 +23,7 @@ fn json_has_the_documented_fields_and_null_for_what_was_not_measured() {
     assert_eq!(untimed.json()["results"], expected);
 
     let timed = folder
-        .tagheap("small --strategy bump,system --align 8 --rounds 3 --format json")
+        .run("small --strategy bump,system --align 8 --rounds 3 --format json")
         .json();
     assert_eq!(timed["results"][0]["heap_bytes"], 392);
     assert!(timed["results"][1]["seconds"].as_f64() > Some(0.0));
@@ -87,7 +32,7 @@ fn json_has_the_documented_fields_and_null_for_what_was_not_measured() {
 
 #[test]
 fn list_names_the_strategies_and_peers_first_on_their_lines() {
-    let list = Folder::with("list", &[]).tagheap("list");
+    let list = Folder::with(&[]).run("list");
     for name in [
         "hybrid",
         "tlsf",
@@ -97,14 +42,14 @@ fn list_names_the_strategies_and_peers_first_on_their_lines() {
         "linked-list",
         "mimalloc",
     ] {
-        assert!(list.line(name).len() > 1);
+        assert!(list.row(name).len() > 1);
     }
 }
 
 #[test]
 fn the_built_in_traces_are_there_in_an_empty_folder() {
     // A limit that nothing fits keeps this quick.
-    let run = Folder::with("built-in", &[]).tagheap("--strategy tlsf --heap-limit 1 --format csv");
+    let run = Folder::with(&[]).run("--strategy tlsf --heap-limit 1 --format csv");
     for folder in ["traces/generated/", "traces/recorded/"] {
         assert!(run.out.contains(folder), "{}", run.out);
     }
@@ -117,7 +62,7 @@ fn unusable_arguments_exit_with_2_and_name_the_cause() {
         ("bad", "a 0 8\nq 1\n"),
         ("future", r#"{"version": 2}"#),
     ];
-    let folder = Folder::with("unusable", &files);
+    let folder = Folder::with(&files);
     for (arguments, cause) in [
         ("run small --strategy nope", "hybrid, tlsf"),
         ("run small --align 4", "8 or 16"),
@@ -128,7 +73,7 @@ fn unusable_arguments_exit_with_2_and_name_the_cause() {
         ("run small --baseline small", "small: not the output"),
         ("run small --baseline future", "version 2"),
     ] {
-        let run = folder.tagheap(arguments);
+        let run = folder.run(arguments);
         assert_eq!((run.status, &*run.out), (2, ""), "{arguments}");
         assert!(run.err.contains(cause), "{arguments}: {}", run.err);
     }
@@ -136,19 +81,16 @@ fn unusable_arguments_exit_with_2_and_name_the_cause() {
 
 #[test]
 fn a_mean_over_fewer_traces_is_marked_and_has_no_score() {
-    let folder = Folder::with(
-        "partial",
-        &[("small", SMALL), ("vast", "a 0 84000000000000000\n")],
-    );
-    let table = folder.tagheap("run . --strategy bump --rounds 1");
+    let folder = Folder::with(&[("small", SMALL), ("vast", "a 0 84000000000000000\n")]);
+    let table = folder.run("run . --strategy bump --rounds 1");
     assert_eq!(table.status, 1);
-    let line = table.line("bump");
+    let line = table.row("bump");
     assert_eq!(
         (line[1], &line[5..]),
         ("(72.0%)", &["-", "1", "out-of-memory"][..])
     );
     assert!(table.out.contains("above the heap limit"));
-    let summary = &folder.tagheap("run . --strategy bump --format json").json()["summary"][0];
+    let summary = &folder.run("run . --strategy bump --format json").json()["summary"][0];
     assert_eq!(
         (&summary["completed"], &summary["utilization"]),
         (&json!(1), &Value::Null)
@@ -158,9 +100,9 @@ fn a_mean_over_fewer_traces_is_marked_and_has_no_score() {
 #[test]
 fn weights_count_in_the_score_and_not_in_the_means() {
     let (scored, unscored) = ("1\n2\n4\n0\n".to_owned() + SMALL, "0\n1\n1\n0\na 0 16\n");
-    let folder = Folder::with("weights", &[("scored", &scored), ("unscored", unscored)]);
+    let folder = Folder::with(&[("scored", &scored), ("unscored", unscored)]);
     let run = folder
-        .tagheap("run . --strategy bump --rounds 1 --format json")
+        .run("run . --strategy bump --rounds 1 --format json")
         .json();
     let figure = |value: &Value| value.as_f64().unwrap();
     let speed = (4.0 / figure(&run["results"][0]["seconds"]) / 600e3).min(1.0);
@@ -171,8 +113,8 @@ fn weights_count_in_the_score_and_not_in_the_means() {
 #[test]
 fn a_quadratic_strategy_is_marked_and_is_no_failure() {
     let many: String = (0..200_000).map(|id| format!("a {id} 8\n")).collect();
-    let run = Folder::with("budget", &[("many", &many)])
-        .tagheap("run many --strategy implicit-first+move --budget 0.05 --format json");
+    let run = Folder::with(&[("many", &many)])
+        .run("run many --strategy implicit-first+move --budget 0.05 --format json");
     assert_eq!(
         (run.status, &run.json()["results"][0]["status"]),
         (0, &json!("over-budget"))
@@ -181,10 +123,9 @@ fn a_quadratic_strategy_is_marked_and_is_no_failure() {
 
 #[test]
 fn a_trace_that_asks_for_nothing_has_no_figures() {
-    let run =
-        Folder::with("idle", &[("idle", "a 0 0\nf 0\n")]).tagheap("run idle --strategy tlsf,talc");
+    let run = Folder::with(&[("idle", "a 0 0\nf 0\n")]).run("run idle --strategy tlsf,talc");
     assert_eq!(
-        (run.status, run.line("tlsf")),
+        (run.status, run.row("tlsf")),
         (0, vec!["tlsf", "-", "-", "-", "-", "-", "ok"])
     );
 }
@@ -193,9 +134,9 @@ fn a_trace_that_asks_for_nothing_has_no_figures() {
 #[test]
 fn names_stay_text() {
     let names = ["=1+1", "@a,\"b\"", "red\x1b[31m\nline"];
-    let folder = Folder::with("names", &names.map(|name| (name, SMALL)));
+    let folder = Folder::with(&names.map(|name| (name, SMALL)));
     let run = |format| {
-        folder.tagheap(&format!(
+        folder.run(&format!(
             "run {} --strategy bump --no-timing {format}",
             names.join(" ")
         ))
@@ -216,7 +157,7 @@ fn names_stay_text() {
 
 #[test]
 fn a_closed_pipe_ends_it_quietly() {
-    let folder = Folder::with("pipe", &[("small", SMALL)]);
+    let folder = Folder::with(&[("small", SMALL)]);
     let run = "run small --strategy bump --no-timing --format";
     for arguments in [
         "list",
@@ -240,14 +181,11 @@ fn a_closed_pipe_ends_it_quietly() {
 
 #[test]
 fn a_version_1_file_stays_readable_as_a_baseline() {
-    let saved = include_str!("fixtures/version-1.json");
+    let saved = include_str!("../fixtures/version-1.json");
     let with_mark = format!("\u{FEFF}{saved}");
-    let folder = Folder::with(
-        "baseline",
-        &[("small", SMALL), ("old", saved), ("marked", &with_mark)],
-    );
+    let folder = Folder::with(&[("small", SMALL), ("old", saved), ("marked", &with_mark)]);
     for file in ["old", "marked"] {
-        let run = folder.tagheap(&format!(
+        let run = folder.run(&format!(
             "run small --strategy bump,tlsf,talc --rounds 1 --baseline {file}"
         ));
         assert!(
@@ -256,35 +194,35 @@ fn a_version_1_file_stays_readable_as_a_baseline() {
             "{}",
             run.out
         );
-        assert!(run.line("bump").ends_with(&["tighter,", "faster"]));
+        assert!(run.row("bump").ends_with(&["tighter,", "faster"]));
         assert!(run.out.contains("tlsf on small: was over-budget, is ok"));
         assert!(
             run.out
                 .contains("Not in the baseline, or of a trace that changed: 1 row.")
         );
     }
-    let other = folder.tagheap("run small --align 8 --baseline old");
+    let other = folder.run("run small --align 8 --baseline old");
     assert!(other.status == 2 && other.err.contains("--align 16"));
 }
 
 #[test]
 fn latency_and_replay_give_a_line_for_each_strategy() {
-    let folder = Folder::with("latency", &[("small", SMALL)]);
-    let latency = folder.tagheap("latency small --strategy tlsf,system");
-    let nanos: Vec<u64> = latency.line("tlsf")[1..4]
+    let folder = Folder::with(&[("small", SMALL)]);
+    let latency = folder.run("latency small --strategy tlsf,system");
+    let nanos: Vec<u64> = latency.row("tlsf")[1..4]
         .iter()
         .map(|cell| cell.parse().unwrap())
         .collect();
     assert!(latency.status == 0 && nanos.is_sorted());
     assert!(
         folder
-            .tagheap("replay small --strategy tlsf --times 2")
+            .run("replay small --strategy tlsf --times 2")
             .out
             .starts_with("tlsf on small: ")
     );
     assert_eq!(
         folder
-            .tagheap("replay small --strategy bump --heap-limit 300 --times 2")
+            .run("replay small --strategy bump --heap-limit 300 --times 2")
             .status,
         1
     );

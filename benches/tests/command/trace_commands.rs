@@ -1,75 +1,11 @@
 //! `info`, `generate`, `mdriver` and `fit`, run as a user runs them.
 
 use std::fs;
-use std::process::Command;
 
-use serde_json::{Value, json};
+use serde_json::json;
 use tagheap_trace::Workload;
-use tempfile::TempDir;
 
-/// A working folder for the command.
-struct Folder(TempDir);
-
-struct Outcome {
-    status: i32,
-    out: String,
-    err: String,
-}
-
-impl Folder {
-    fn with(files: &[(&str, &str)]) -> Self {
-        let folder = TempDir::new().unwrap();
-        for (name, text) in files {
-            let path = folder.path().join(name);
-            fs::create_dir_all(path.parent().unwrap()).unwrap();
-            fs::write(path, text).unwrap();
-        }
-        Self(folder)
-    }
-
-    fn run(&self, arguments: &str) -> Outcome {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_tagheap"));
-        let output = command
-            .args(arguments.split(' '))
-            .current_dir(&self.0)
-            .output()
-            .unwrap();
-        Outcome {
-            status: output.status.code().unwrap(),
-            out: String::from_utf8(output.stdout).unwrap(),
-            err: String::from_utf8(output.stderr).unwrap(),
-        }
-    }
-}
-
-impl Outcome {
-    #[track_caller]
-    fn exits(self, status: i32) -> Self {
-        assert_eq!(self.status, status, "{}{}", self.out, self.err);
-        self
-    }
-
-    #[track_caller]
-    fn says(self, message: &str) -> Self {
-        assert!(self.err.contains(message), "{}", self.err);
-        self
-    }
-
-    fn json(&self) -> Value {
-        serde_json::from_str(&self.out).unwrap()
-    }
-
-    /// The words of each line that starts with `first`.
-    fn lines(&self, first: &str) -> Vec<Vec<&str>> {
-        let lines = self
-            .out
-            .lines()
-            .map(|line| line.split_whitespace().collect::<Vec<_>>());
-        lines
-            .filter(|words| words.first() == Some(&first))
-            .collect()
-    }
-}
+use crate::support::Folder;
 
 #[test]
 fn info_describes_a_trace() {
@@ -114,7 +50,7 @@ fn every_command_names_the_fault_in_a_trace() {
 fn generate_writes_the_same_trace_anywhere_and_loses_no_file() {
     let folder = Folder::with(&[("kept", "mine")]);
     let generate = |rest: &str| folder.run(&format!("generate phases --seed 5 --ops 1k{rest}"));
-    let read = |name| fs::read(folder.0.path().join(name)).unwrap();
+    let read = |name| fs::read(folder.path().join(name)).unwrap();
     let text = generate("").exits(0).out;
     assert!(text.starts_with("tagheap-trace 1\n# tagheap generate phases --seed 5 --ops 1000\n"));
 
@@ -159,7 +95,7 @@ fn mdriver_runs_the_labs_files_in_the_labs_order() {
     let stems =
         "amptjp cccp cp-decl expr coalescing random random2 binary binary2 realloc realloc2";
     let folder = Folder::with(&[("traces/other.rep", "a 0 8\n")]);
-    let path = |stem| folder.0.path().join(format!("traces/{stem}-bal.rep"));
+    let path = |stem| folder.path().join(format!("traces/{stem}-bal.rep"));
     for (index, stem) in stems.split(' ').enumerate() {
         fs::write(path(stem), "r 0 50000\n".repeat(index + 1)).unwrap();
     }
