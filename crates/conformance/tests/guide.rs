@@ -1,0 +1,28 @@
+//! The code in the guide to writing a policy is code that gets compiled.
+
+const GUIDE: &str = include_str!("../../../docs/writing-a-policy.md");
+const EXAMPLE: &str = include_str!("../examples/worst_fit.rs");
+const TEMPLATE: &str = include_str!("../template/tests/conformance.rs.in");
+
+fn words(text: &str) -> String {
+    text.split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
+#[test]
+fn every_sample_is_from_the_example_or_the_scaffold() {
+    let scaffold = TEMPLATE
+        .replace("@snake@", "worst_fit")
+        .replace("@Type@", "WorstFitPolicy");
+    let compiled = words(&(scaffold + EXAMPLE));
+    let samples: Vec<_> = GUIDE
+        .split("```")
+        .filter_map(|part| part.strip_prefix("rust"))
+        .collect();
+    assert!(!samples.is_empty());
+    for sample in samples {
+        assert!(
+            compiled.contains(&words(sample)),
+            "not compiled anywhere:{sample}"
+        );
+    }
+}
