@@ -63,16 +63,12 @@ impl fmt::Display for Results {
             )?;
         }
 
-        let failures: Vec<&Row> = self
-            .rows()
-            .iter()
-            .filter(|row| row.status.is_failure())
-            .collect();
+        let failures = failure_lines(self);
         if !failures.is_empty() {
             writeln!(f)?;
         }
-        for row in failures.iter().take(FAILURES_SHOWN) {
-            writeln!(f, "{}", failure_line(row))?;
+        for line in failures.iter().take(FAILURES_SHOWN) {
+            writeln!(f, "{line}")?;
         }
         if failures.len() > FAILURES_SHOWN {
             writeln!(
@@ -114,6 +110,25 @@ fn summary_line(summary: &Summary, rows: &[&Row]) -> Vec<String> {
             tally.collect::<Vec<_>>().join(", ")
         },
     ]
+}
+
+/// The invalid rows first. What befell every contender alike is said once.
+fn failure_lines(results: &Results) -> Vec<String> {
+    let mut failures = Vec::new();
+    for rows in results.by_trace() {
+        match rows {
+            [first, _, ..] if rows.iter().all(|row| row.cause == first.cause) => {
+                failures.push(Row {
+                    strategy: "all".to_owned(),
+                    ..first.clone()
+                });
+            }
+            _ => failures.extend_from_slice(rows),
+        }
+    }
+    failures.retain(|row| row.status.is_failure());
+    failures.sort_by_key(|row| row.status != Status::Invalid);
+    failures.iter().map(failure_line).collect()
 }
 
 pub(crate) fn failure_line(row: &Row) -> String {

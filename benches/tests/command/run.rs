@@ -90,6 +90,12 @@ fn a_mean_over_fewer_traces_is_marked_and_has_no_score() {
         ("(72.0%)", &["-", "1", "out-of-memory"][..])
     );
     assert!(table.out.contains("above the heap limit"));
+    let alike = folder.run("run vast --no-timing").out;
+    assert_eq!(
+        alike.matches("on vast: out-of-memory").count(),
+        1,
+        "{alike}"
+    );
     let summary = &folder.run("run . --strategy bump --format json").json()["summary"][0];
     assert_eq!(
         (&summary["completed"], &summary["utilization"]),
