@@ -21,7 +21,7 @@ Variables = dict[str, str]
 class Program:
     command: str
     write_input: Callable[[Path, int], None]
-    # The size of the input for a quick run, and for one of a second or so.
+    # The size of the input for a quick run, and for one of up to a second.
     small: int
     large: int
     variables: Variables = field(default_factory=dict)
@@ -60,14 +60,14 @@ PERL = {"PERL_HASH_SEED": "0"}
 GIT = {"GIT_CONFIG_GLOBAL": "/dev/null", "GIT_CONFIG_NOSYSTEM": "1"}
 
 PROGRAMS = {
-    "python": Program("python3 -S catalogue.py words.txt", generate.text, 500, 100_000, PYTHON),
-    "perl": Program("perl concordance.pl words.txt", generate.text, 2500, 50_000, PERL),
-    "sqlite": Program("sqlite3 -init /dev/null :memory: '.read report.sql'", generate.orders, 1500, 60_000),
-    "jq": Program("jq -f totals.jq orders.json", generate.orders, 600, 30_000),
-    "gcc": Program("gcc -O2 -S -o - steps.c", generate.c_source, 8, 150),
-    "git": Program("git log --patch --stat --word-diff", generate.history, 250, 4000, GIT),
-    "rustfmt": Program("rustfmt --quiet --emit stdout steps.rs", generate.rust_source, 50, 1500),
-    "perl-threads": Program("perl concordance.pl words.txt 2", generate.text, 2500, 50_000, PERL),
+    "python": Program("python3 -S catalogue.py words.txt", generate.text, 500, 40_000, PYTHON),
+    "perl": Program("perl concordance.pl words.txt", generate.text, 2500, 15_000, PERL),
+    "sqlite": Program("sqlite3 -init /dev/null :memory: '.read report.sql'", generate.orders, 1500, 30_000),
+    "jq": Program("jq -f totals.jq orders.json", generate.orders, 600, 20_000),
+    "gcc": Program("gcc -O2 -S -o - steps.c", generate.c_source, 8, 100),
+    "git": Program("git log --patch --stat --word-diff", generate.history, 250, 2000, GIT),
+    "rustfmt": Program("rustfmt --quiet --emit stdout steps.rs", generate.rust_source, 50, 1000),
+    "perl-threads": Program("perl concordance.pl words.txt 2", generate.text, 2500, 15_000, PERL),
     "sort": Program("sort --parallel=2 words.txt", generate.text, 2500, 500_000),
     "grep": Program(r"grep -E '\b(\w+) \1\b' words.txt", generate.text, 2500, 20_000),
     "cargo": Program(
