@@ -7,7 +7,8 @@ use crate::gzip;
 #[test]
 fn each_limit_admits_its_value_and_no_more() {
     let text = b"a 0 1000\nf 0\n";
-    let limits: [(fn(u64) -> Limits, u64); 3] = [
+    type WithLimit = fn(u64) -> Limits;
+    let limits: [(WithLimit, u64); 3] = [
         (|limit| Limits::default().line_bytes(limit as usize), 8),
         (|limit| Limits::default().operations(limit), 2),
         (|limit| Limits::default().text_bytes(limit), 13),
