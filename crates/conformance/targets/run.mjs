@@ -1,0 +1,14 @@
+// Runs a WebAssembly module of this package: node run.mjs MODULE
+import { readFileSync, writeSync } from "node:fs";
+
+const host = {
+  /** @type {(address: number, length: number) => void} */
+  write: (address, length) => {
+    writeSync(1, new Uint8Array(instance.exports.memory.buffer, address, length));
+  },
+  /** @type {(success: number) => never} */
+  finish: (success) => process.exit(success ? 0 : 1),
+};
+
+const { instance } = await WebAssembly.instantiate(readFileSync(process.argv[2]), { host });
+instance.exports.start();
