@@ -16,9 +16,9 @@ declare -A bytes state
 
 # Usage: measure ALLOCATOR PROFILE
 measure() {
-    cross rustc --quiet --profile "$2" --features peers --bin footprint "${targets[@]/#/--target=}" \
-        -- --cfg "allocator=\"$1\""
     for target in "${targets[@]}"; do
+        cross rustc --quiet --profile "$2" --features peers --bin footprint --target "$target" \
+            -- --cfg "allocator=\"$1\""
         local program="$CARGO_TARGET_DIR/$target/$2/footprint"
         if [[ $target == wasm* ]]; then
             bytes[$1,$2,$target]=$(wc -c <"$program.wasm")

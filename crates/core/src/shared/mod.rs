@@ -16,6 +16,9 @@ mod api2;
 mod create;
 mod global;
 mod one_thread;
+#[cfg(doctest)]
+#[doc = include_str!("refusals.md")]
+mod refusals {}
 mod walk;
 
 pub use one_thread::AssumeOneThread;

@@ -36,25 +36,25 @@ strategies!(
 );
 
 /// What the others are measured against.
-#[cfg(allocator = "none")]
-mod none {
-    use super::{GlobalAlloc, Layout};
+struct Nothing;
 
-    pub(crate) struct Nothing;
-    pub(crate) static HEAP: Nothing = Nothing;
-    pub(crate) const STATE_IN_HEAP: usize = 0;
-
-    // SAFETY: it refuses every request.
-    unsafe impl GlobalAlloc for Nothing {
-        unsafe fn alloc(&self, _: Layout) -> *mut u8 {
-            core::ptr::null_mut()
-        }
-
-        unsafe fn dealloc(&self, _: *mut u8, _: Layout) {}
+// SAFETY: it refuses every request.
+unsafe impl GlobalAlloc for Nothing {
+    unsafe fn alloc(&self, _: Layout) -> *mut u8 {
+        core::ptr::null_mut()
     }
+
+    unsafe fn dealloc(&self, _: *mut u8, _: Layout) {}
 }
+
+/// talc links the `alloc` crate, which wants one.
+#[global_allocator]
+static UNUSED: Nothing = Nothing;
+
 #[cfg(allocator = "none")]
-use none::{HEAP, STATE_IN_HEAP};
+static HEAP: Nothing = Nothing;
+#[cfg(allocator = "none")]
+const STATE_IN_HEAP: usize = 0;
 
 entry!(main);
 
