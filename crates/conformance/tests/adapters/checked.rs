@@ -24,7 +24,11 @@ fn expect(kind: MisuseKind, misuse: impl Fn(&mut Heap<'_>, NonNull<u8>, usize)) 
         let mut heap = Heap::new(Slice::new(&mut memory));
         let [_, block, _] = [(); 3].map(|()| heap.allocate(layout(size, align)).unwrap());
         misuse(&mut heap, block, size);
-        assert_eq!(heap.take_misuse().map(parts), Some((kind, block.addr().get())), "{size} bytes");
+        assert_eq!(
+            heap.take_misuse().map(parts),
+            Some((kind, block.addr().get())),
+            "{size} bytes"
+        );
         assert!(heap.allocate(layout(size, align)).is_ok());
         assert_eq!(heap.take_misuse(), None);
     }
@@ -64,7 +68,10 @@ fn an_overrun_of_any_guard_byte_is_seen() {
         // SAFETY: the stray byte lands in the guard.
         expect(MisuseKind::Overrun, |heap, block, size| unsafe {
             block.add(size + beyond).write(0);
-            assert_eq!(found_by_check(heap), (MisuseKind::Overrun, block.addr().get()));
+            assert_eq!(
+                found_by_check(heap),
+                (MisuseKind::Overrun, block.addr().get())
+            );
             heap.free(block);
         });
     }
@@ -77,7 +84,10 @@ fn a_write_after_free_is_seen() {
         expect(MisuseKind::WriteAfterFree, |heap, block, size| unsafe {
             heap.free(block);
             block.add(place(size)).write(0);
-            assert_eq!(found_by_check(heap), (MisuseKind::WriteAfterFree, block.addr().get()));
+            assert_eq!(
+                found_by_check(heap),
+                (MisuseKind::WriteAfterFree, block.addr().get())
+            );
             heap.trim();
         });
     }

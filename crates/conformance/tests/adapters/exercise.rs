@@ -54,7 +54,12 @@ pub(crate) fn exercise<P: Policy, S: Source, Y: Layer, R: Lock>(
     for step in 0..steps {
         let bits = random.u32(1..=size_bits);
         let size = random.usize(1..1 << bits);
-        let align = 1 << if random.u8(..8) == 0 { random.u32(4..9) } else { 2 };
+        let align = 1
+            << if random.u8(..8) == 0 {
+                random.u32(4..9)
+            } else {
+                2
+            };
         let (slot, coin) = (&mut slots[random.usize(..SLOTS)], random.bool());
         let layout = Layout::from_size_align(size, slot.map_or(align, |old| old.layout.align()));
         let layout = layout.unwrap();
@@ -78,7 +83,11 @@ pub(crate) fn exercise<P: Policy, S: Source, Y: Layer, R: Lock>(
             refused += 1;
             continue;
         }
-        let new = Live { pointer, layout, salt: random.u8(..) };
+        let new = Live {
+            pointer,
+            layout,
+            salt: random.u8(..),
+        };
         match *slot {
             Some(old) => Live { pointer, ..old }.verify(size.min(old.layout.size())),
             None => assert!(!coin || new.bytes(size).iter().all(|&byte| byte == 0)),

@@ -36,7 +36,9 @@ fn promises_only_what_it_has<P: Policy, S: Source, Y: Layer, R: Lock>(heap: &Sha
     }
 }
 
-fn smallest_arena_works<P: Policy, Y: Layer>(new: fn(Slice<'static>) -> Shared<P, Slice<'static>, Y, Unshared>) {
+fn smallest_arena_works<P: Policy, Y: Layer>(
+    new: fn(Slice<'static>) -> Shared<P, Slice<'static>, Y, Unshared>,
+) {
     let least = Shared::<P, Slice<'static>, Y, Unshared>::MIN_ARENA;
     let serves = |bytes, offset| {
         let mut memory = memory(bytes + offset);
@@ -63,7 +65,9 @@ for_each_strategy!({
 #[test]
 fn a_checked_heap_allows_for_its_own_bytes() {
     let mut memory = memory(16 << 10);
-    promises_only_what_it_has(&tagheap_tlsf::Local::<Checked>::over(Slice::new(&mut memory)));
+    promises_only_what_it_has(&tagheap_tlsf::Local::<Checked>::over(Slice::new(
+        &mut memory,
+    )));
     smallest_arena_works(tagheap_tlsf::Local::<Checked>::over);
 }
 
@@ -80,20 +84,26 @@ fn counts_follow_the_usable_sizes() {
     };
     let stats = heap.stats();
     assert!(kept >= 300);
-    assert_eq!((stats.used_bytes(), stats.peak_bytes(), stats.live_blocks()), (kept, peak, 1));
+    assert_eq!(
+        (stats.used_bytes(), stats.peak_bytes(), stats.live_blocks()),
+        (kept, peak, 1)
+    );
     heap.reset_peak();
     assert_eq!(heap.stats().peak_bytes(), kept);
 }
 
 #[test]
 fn counting_takes_no_room_when_it_is_off() {
-    type Bare = tagheap_tlsf::Heap<tagheap_tlsf::Tlsf<tagheap_tlsf::layout::ArenaLayout>, Slice<'static>>;
+    type Bare =
+        tagheap_tlsf::Heap<tagheap_tlsf::Tlsf<tagheap_tlsf::layout::ArenaLayout>, Slice<'static>>;
     let flag = align_of::<usize>();
     assert_eq!(size_of::<tagheap_tlsf::Local>(), size_of::<Bare>() + flag);
 }
 
 fn used_addresses(pieces: &[Piece]) -> Vec<usize> {
-    let used = pieces.iter().filter(|piece| piece.kind() == PieceKind::Used);
+    let used = pieces
+        .iter()
+        .filter(|piece| piece.kind() == PieceKind::Used);
     used.map(Piece::address).collect()
 }
 
@@ -105,9 +115,14 @@ fn walks_agree<P: Policy, S: Source, Y: Layer, R: Lock>(heap: &Shared<P, S, Y, R
     let mut whole = Vec::new();
     heap.walk(|piece| whole.push(piece));
     assert_eq!(used_addresses(&whole), addresses);
-    assert_eq!(whole.iter().map(Piece::size).sum::<usize>(), heap.heap_bytes());
+    assert_eq!(
+        whole.iter().map(Piece::size).sum::<usize>(),
+        heap.heap_bytes()
+    );
     let mut batched = Vec::new();
-    heap.walk_with(&mut [MaybeUninit::uninit(); 50], |piece| batched.push(piece));
+    heap.walk_with(&mut [MaybeUninit::uninit(); 50], |piece| {
+        batched.push(piece)
+    });
     assert_eq!(batched, whole);
 }
 
@@ -135,7 +150,12 @@ fn a_visitor_may_use_the_heap_or_panic() {
     });
     assert!(seen.is_sorted_by(|low, high| low.offset() + low.size() <= high.offset()));
     let seen = used_addresses(&seen);
-    assert!(blocks.iter().step_by(2).all(|kept| seen.contains(&kept.addr().get())));
+    assert!(
+        blocks
+            .iter()
+            .step_by(2)
+            .all(|kept| seen.contains(&kept.addr().get()))
+    );
 
     assert!(catch_unwind(|| heap.walk(|_| panic!("in the visitor"))).is_err());
     assert_eq!(heap.check(), Ok(()));

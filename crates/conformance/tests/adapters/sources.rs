@@ -18,7 +18,9 @@ use crate::{layout, memory};
 fn one_heap_wins_an_arena() {
     static ARENA: Arena<4096> = Arena::new();
     let contend = || <Embedded>::with_arena(&ARENA).largest_allocation();
-    let mut sizes = [(); 8].map(|()| thread::spawn(contend)).map(|thread| thread.join().unwrap());
+    let mut sizes = [(); 8]
+        .map(|()| thread::spawn(contend))
+        .map(|thread| thread.join().unwrap());
     sizes.sort_unstable();
     assert!(sizes[..7] == [0; 7] && sizes[7] > 4000, "{sizes:?}");
 }
@@ -82,7 +84,12 @@ fn a_discard_spares_the_bytes_around_it() {
             source.discard(base.add(start), bytes);
             NonNull::slice_from_raw_parts(base, BYTES).as_ref()
         };
-        assert!(all[..start].iter().chain(&all[start + bytes..]).all(|&byte| byte == 7));
+        assert!(
+            all[..start]
+                .iter()
+                .chain(&all[start + bytes..])
+                .all(|&byte| byte == 7)
+        );
     }
 }
 

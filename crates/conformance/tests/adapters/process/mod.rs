@@ -63,7 +63,9 @@ fn chosen() -> Option<&'static dyn Inspect> {
     *CHOSEN.get_or_init(|| {
         // SAFETY: nothing here changes the environment.
         let name = unsafe { CStr::from_ptr(libc::getenv(CHOICE.as_ptr()).as_ref()?) };
-        let found = HEAPS.iter().find(|(known, _)| known.as_bytes() == name.to_bytes());
+        let found = HEAPS
+            .iter()
+            .find(|(known, _)| known.as_bytes() == name.to_bytes());
         Some(found?.1)
     })
 }
@@ -96,7 +98,11 @@ unsafe impl GlobalAlloc for Chosen {
 /// Runs the calling test in a child, on the heap `name`, with `ulimit -v` at `limit`.
 fn run_child(name: &str, limit: &str) -> Output {
     Command::new("sh")
-        .args(["-c", r#"ulimit -c 0; [ -z "$0" ] || ulimit -v "$0"; exec "$@""#, limit])
+        .args([
+            "-c",
+            r#"ulimit -c 0; [ -z "$0" ] || ulimit -v "$0"; exec "$@""#,
+            limit,
+        ])
         .arg(env::current_exe().unwrap())
         .args(["--exact", "--nocapture", thread::current().name().unwrap()])
         .env(CHOICE.to_str().unwrap(), name)
@@ -116,7 +122,11 @@ fn in_children(names: &[&str], limit: &str, test: fn(&'static dyn Inspect)) {
         let child = run_child(name, limit);
         let done = String::from_utf8_lossy(&child.stdout).contains(DONE);
         let errors = String::from_utf8_lossy(&child.stderr);
-        assert!(child.status.success() && done, "{name}: {}\n{errors}", child.status);
+        assert!(
+            child.status.success() && done,
+            "{name}: {}\n{errors}",
+            child.status
+        );
     }
 }
 
@@ -163,7 +173,8 @@ fn a_visitor_of_the_global_heap_may_allocate_and_panic() {
         let mut lines = Vec::new();
         heap.walk(&mut |piece| lines.push(format!("{piece:?}")));
         assert!(lines.len() > blocks.len());
-        let panicking = std::panic::AssertUnwindSafe(|| heap.walk(&mut |piece| panic!("{piece:?}")));
+        let panicking =
+            std::panic::AssertUnwindSafe(|| heap.walk(&mut |piece| panic!("{piece:?}")));
         assert!(std::panic::catch_unwind(panicking).is_err());
     });
 }

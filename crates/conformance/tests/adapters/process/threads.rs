@@ -34,8 +34,12 @@ impl Parcel {
             page: Box::new(Page(seed)),
             lines,
             zeros: vec![0; seed * 7 % 1500],
-            names: (0..seed % 9).map(|key| (key, "x".repeat(key + seed % 50))).collect(),
-            queues: (0..seed % 5).map(|key| (key.to_string(), (key..seed % 90).collect())).collect(),
+            names: (0..seed % 9)
+                .map(|key| (key, "x".repeat(key + seed % 50)))
+                .collect(),
+            queues: (0..seed % 5)
+                .map(|key| (key.to_string(), (key..seed % 90).collect()))
+                .collect(),
         }
     }
 }

@@ -50,7 +50,10 @@ fn in_linker_range<P: Policy, Y: Layer>(name: &str, heap: &Shared<P, Fixed, Y>) 
     unsafe { heap.init_range(&raw mut _heap_start, &raw mut _heap_end) }.unwrap();
     let whole = heap.largest_allocation();
     let refused = exercise(heap, 20_000, 13, || {});
-    assert!((1..5000).contains(&refused), "the heap should sometimes be full");
+    assert!(
+        (1..5000).contains(&refused),
+        "the heap should sometimes be full"
+    );
     assert_eq!(heap.largest_allocation(), whole);
     say!("{name}: ok in {whole} bytes, with {refused} requests refused");
 }

@@ -19,7 +19,10 @@ macro_rules! each_strategy {
         $test("realloc", &<tagheap_realloc::$alias>::new());
         $test("tlsf", &<tagheap_tlsf::$alias>::new());
         $test("hybrid", &<tagheap_hybrid::$alias>::new());
-        $test("checked hybrid", &tagheap_hybrid::$alias::<tagheap_hybrid::Checked>::new());
+        $test(
+            "checked hybrid",
+            &tagheap_hybrid::$alias::<tagheap_hybrid::Checked>::new(),
+        );
     };
 }
 

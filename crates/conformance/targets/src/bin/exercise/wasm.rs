@@ -43,7 +43,13 @@ fn among_foreign_pages<P: Policy, Y: Layer>(name: &str, heap: &Shared<P, WasmMem
         }
     });
     assert!(refused == 0 && foreign.len() > 2);
-    assert!(foreign.iter().copied().flatten().all(|&byte| byte == CANARY));
+    assert!(
+        foreign
+            .iter()
+            .copied()
+            .flatten()
+            .all(|&byte| byte == CANARY)
+    );
     say!("{name}: ok among {} foreign pages", foreign.len());
 }
 

@@ -30,7 +30,8 @@ mod guarded {
 pub(crate) use chosen::HEAP;
 
 /// talc keeps its lists at the start of its first heap.
-pub(crate) const STATE_IN_HEAP: usize = match (cfg!(allocator = "talc"), cfg!(target_arch = "arm")) {
+pub(crate) const STATE_IN_HEAP: usize = match (cfg!(allocator = "talc"), cfg!(target_arch = "arm"))
+{
     (true, true) => talc::min_first_heap_size::<talc::DefaultBinning>(),
     (true, false) => talc::min_first_heap_size::<talc::wasm::WasmBinning>(),
     (false, _) => 0,
@@ -57,7 +58,9 @@ mod chosen {
 
     // SAFETY: nothing else uses the arena.
     pub(crate) static HEAP: Guarded<TalcCell<Claim>> =
-        Guarded(UnsafeCell::new(TalcCell::new(unsafe { Claim::array(&raw mut ARENA) })));
+        Guarded(UnsafeCell::new(TalcCell::new(unsafe {
+            Claim::array(&raw mut ARENA)
+        })));
 
     // SAFETY: every call is passed on, with its caller's promise.
     unsafe impl GlobalAlloc for Guarded<TalcCell<Claim>> {
@@ -96,12 +99,15 @@ mod chosen {
                     let arena = NonNull::new_unchecked((&raw mut ARENA).cast());
                     tlsf.insert_free_block_ptr(NonNull::slice_from_raw_parts(arena, BYTES));
                 }
-                tlsf.allocate(layout).map_or(ptr::null_mut(), NonNull::as_ptr)
+                tlsf.allocate(layout)
+                    .map_or(ptr::null_mut(), NonNull::as_ptr)
             })
         }
 
         unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
-            self.with(|(tlsf, _)| unsafe { tlsf.deallocate(NonNull::new_unchecked(block), layout.align()) })
+            self.with(|(tlsf, _)| unsafe {
+                tlsf.deallocate(NonNull::new_unchecked(block), layout.align())
+            })
         }
 
         unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {

@@ -1,0 +1,5 @@
+#!/usr/bin/env bash
+# The strategies work on Cortex-M and in WebAssembly, and tlsf stays smaller than dlmalloc.
+set -euo pipefail
+just test-firmware test-wasm
+just footprint --quick
