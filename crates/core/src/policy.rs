@@ -41,8 +41,10 @@ use crate::{Audit, Block, BlockLayout, Blocks, Offset, PieceKind, Region, Source
 /// - It gives a view or a region only current blocks of that heap, in the state (used or free)
 ///   that the method asks for, and only block sizes that [`BlockLayout::block_size`] gave.
 /// - It touches only memory that is its own: the first two links' worth of a listed block's payload,
-///   and blocks that it allocated and has not handed out.
+///   and blocks that it allocated and has not handed out. The rest of a free block may be discarded
+///   at any time. A reserved block that it did not make may be a gap in the source's memory.
 /// - A method that it replaces keeps the promises of the [`Heap`](crate::Heap) method of that name.
+///   Every payload is aligned for the layout too, and keeps its usable size until it is resized.
 /// - It passes a view, a region or an audit to no code that it does not vouch for, and does not
 ///   unwind.
 pub unsafe trait Policy: Sized {
