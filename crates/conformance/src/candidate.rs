@@ -12,7 +12,8 @@ use crate::{Failure, fuzz, random, scenario};
 /// A policy on one layout. [`suite!`](crate::suite) tests a list of them.
 #[derive(Clone, Debug)]
 pub struct Candidate {
-    type_name: &'static str,
+    policy_name: &'static str,
+    layout_name: &'static str,
     pub(crate) build: fn(Rc<Ground>) -> Box<dyn Subject>,
     pub(crate) shape: Shape,
     pub(crate) resizes_in_place: bool,
@@ -34,7 +35,8 @@ impl Candidate {
     /// The policy `P`, on the layout that it names.
     pub fn of<P: Policy + 'static>() -> Self {
         Self {
-            type_name: type_name::<P>(),
+            policy_name: type_name::<P>(),
+            layout_name: type_name::<P::Layout>(),
             build: |ground| match ground.supply() {
                 Supply::Plain => Box::new(Heap::<P, _>::new(Plain(ground))),
                 Supply::Paged | Supply::Erratic => Box::new(Heap::<P, _>::new(Paged(ground))),
@@ -72,12 +74,16 @@ impl Candidate {
         self
     }
 
-    /// The policy's type, without module paths.
+    /// The policy's type without module paths, and its layout if that does not show in the type.
     pub fn name(&self) -> String {
-        let words = self.type_name.split_inclusive(['<', '>', ',', ' ']);
-        words
-            .map(|word| word.rsplit("::").next().unwrap_or(word))
-            .collect()
+        let (policy, layout) = (
+            without_paths(self.policy_name),
+            without_paths(self.layout_name),
+        );
+        match policy.contains(&layout) {
+            true => policy,
+            false => format!("{policy} on {layout}"),
+        }
     }
 
     /// Runs every scenario, and returns the first failure.
@@ -97,4 +103,11 @@ impl Candidate {
     pub fn soak(&self, operations: u64, seed: u64) -> Result<(), Failure> {
         random::soak(self, operations, seed)
     }
+}
+
+fn without_paths(type_name: &str) -> String {
+    let words = type_name.split_inclusive(['<', '>', ',', ' ']);
+    words
+        .map(|word| word.rsplit("::").next().unwrap_or(word))
+        .collect()
 }

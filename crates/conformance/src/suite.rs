@@ -2,7 +2,7 @@
 
 /// Declares the whole suite as a module of tests.
 ///
-/// Name a policy that is generic over its layout, and it runs on [`every_layout!`]:
+/// Name a policy that is generic over its layout, and it runs on [every layout](crate::every_layout):
 ///
 /// ```
 /// tagheap_conformance::suite!(tagheap_tlsf::Tlsf);
@@ -48,7 +48,7 @@ macro_rules! suite {
 /// use tagheap_tlsf::Tlsf;
 ///
 /// let candidates = tagheap_conformance::every_layout!(L => Forward<Tlsf<L>>);
-/// assert_eq!(candidates[0].name(), "Resizing<Tlsf<Compact16>, Forward>");
+/// assert_eq!(candidates[0].name(), "Resizing<Tlsf, Forward> on Compact16");
 /// ```
 #[macro_export]
 macro_rules! every_layout {

@@ -56,6 +56,8 @@ pub(crate) struct Flawed {
     free: FreeList<L>,
     cached: Option<Block>,
     small_frees: usize,
+    /// A count for each power of two.
+    inserted: [usize; 15],
 }
 
 impl Flawed {
@@ -74,6 +76,7 @@ unsafe impl Policy for Flawed {
         free: FreeList::EMPTY,
         cached: None,
         small_frees: 0,
+        inserted: [0; 15],
     };
 
     fn insert(&mut self, blocks: Blocks<'_, L>, block: Block) {
@@ -82,7 +85,7 @@ unsafe impl Policy for Flawed {
             return;
         }
         if Flaw::ClassTableTooShort.is_on() {
-            let _class = [(); 15][size.ilog2() as usize];
+            self.inserted[size.ilog2() as usize] += 1;
         }
         if Flaw::WritesPastLinks.is_on() || Flaw::TrustsFreeContents.is_on() && size > L::MIN_BLOCK
         {

@@ -25,7 +25,7 @@ macro_rules! caught {
             let run = || tagheap_conformance::__run(stringify!($scenario), &[with(Flaw::$flaw)]);
             let report = panic::catch_unwind(run).expect_err("the flaw went unnoticed");
             let report = report.downcast::<String>().unwrap();
-            assert!(report.starts_with(concat!("Flawed failed ", stringify!($scenario))), "{report}");
+            assert!(report.starts_with(concat!("Flawed on Compact16 failed ", stringify!($scenario))), "{report}");
         }
     )*};
 }
