@@ -1,4 +1,4 @@
-//! A heap with the checks that cost next to nothing.
+//! The usual allocator: a heap and its grown buffers, with the checks that cost next to nothing.
 
 use core::alloc::Layout;
 
@@ -6,6 +6,7 @@ use tagheap_core::source::Reserved;
 use tagheap_core::{Heap, PieceKind, Policy};
 
 use crate::allocator::{Allocator, Block};
+use crate::buffers::Buffers;
 use crate::lock::abort_inside;
 
 /// Every block has room for two words.
@@ -15,7 +16,10 @@ const LEAST_SIZE: usize = 2 * size_of::<usize>();
 ///
 /// The tags miss a block that is cached, or merged into a neighbour. So `free` leaves a mark in the
 /// second word, which no cache uses, and finding it there again prompts a search of the heap.
-pub(crate) struct Guarded<P: Policy>(Heap<P, Reserved>);
+pub(crate) struct Guarded<P: Policy> {
+    heap: Heap<P, Reserved>,
+    buffers: Buffers,
+}
 
 /// It depends on the address, so that a copy of freed memory does not look freed.
 #[inline(always)]
@@ -28,29 +32,38 @@ fn second_word(block: Block) -> *mut usize {
     block.as_ptr().cast::<usize>().wrapping_add(1)
 }
 
+#[inline(always)]
+fn unmarked(block: Block) -> Block {
+    // SAFETY: the block is new, and holds two words.
+    unsafe { second_word(block).write(0) };
+    block
+}
+
 impl<P: Policy> Guarded<P> {
     pub(crate) const fn new() -> Self {
-        Self(Heap::new(Reserved::new()))
-    }
-
-    #[inline(always)]
-    fn require_live(&mut self, function: &str, block: Block) {
-        // SAFETY: the heap's pages come zeroed, and the word is read only if it is in the heap.
-        let plausible =
-            unsafe { self.0.seems_live(block) && second_word(block).read() != freed_mark(block) };
-        if !plausible {
-            self.search_for(function, block);
+        Self {
+            heap: Heap::new(Reserved::new()),
+            buffers: Buffers::NONE,
         }
     }
 
-    /// Returns only if the block is live after all, and its contents happen to look like the mark.
+    /// False for a buffer, for most mistakes, and for a block whose contents look like the mark.
+    #[inline(always)]
+    fn is_ordinary(&self, block: Block) -> bool {
+        // SAFETY: the heap's pages come zeroed, and the word is read only if it is in the heap.
+        unsafe { self.heap.seems_live(block) && second_word(block).read() != freed_mark(block) }
+    }
+
+    /// The size of a block that is not ordinary if it is a buffer, or none if it is live in the heap
+    /// after all. Anything else stops the program.
     #[cold]
     #[inline(never)]
-    fn search_for(&mut self, function: &str, block: Block) {
-        let mut live = false;
+    fn identify(&mut self, function: &str, block: Block) -> Option<usize> {
+        let buffer = self.buffers.size_of(block);
+        let mut live = buffer.is_some();
         // SAFETY: the heap's pages come zeroed, so all its bytes are initialised.
-        if unsafe { self.0.seems_live(block) } {
-            self.0.walk(|piece| {
+        if unsafe { self.heap.seems_live(block) } {
+            self.heap.walk(|piece| {
                 live |= piece.kind() == PieceKind::Used && piece.address() == block.addr().get()
             });
         }
@@ -59,54 +72,118 @@ impl<P: Policy> Guarded<P> {
                 "{function}({block:p}): double free or invalid pointer: no live block starts there"
             ));
         }
+        buffer
     }
-}
 
-#[inline(always)]
-fn unmarked(block: Block) -> Block {
-    // SAFETY: the block is new, and holds two words.
-    unsafe { second_word(block).write(0) };
-    block
+    #[inline(always)]
+    fn buffer_size(&mut self, function: &str, block: Block) -> Option<usize> {
+        if self.is_ordinary(block) {
+            None
+        } else {
+            self.identify(function, block)
+        }
+    }
+
+    /// # Safety
+    ///
+    /// As for [`Allocator::free`].
+    #[cold]
+    #[inline(never)]
+    unsafe fn free_rarely(&mut self, block: Block) {
+        // SAFETY: the caller gives up a live block, which is in the heap unless it is a buffer.
+        unsafe {
+            match self.buffer_size("free", block) {
+                Some(_) => self.buffers.free(block),
+                None => self.free_in_heap(block),
+            }
+        }
+    }
+
+    /// # Safety
+    ///
+    /// The caller gives up a live block of the heap.
+    #[inline(always)]
+    unsafe fn free_in_heap(&mut self, block: Block) {
+        // SAFETY: the caller's promise, and every block holds two words.
+        unsafe {
+            second_word(block).write(freed_mark(block));
+            self.heap.free(block);
+        }
+    }
+
+    /// Remaps a buffer of `old` bytes, or else brings it back to the heap.
+    ///
+    /// # Safety
+    ///
+    /// As for [`Allocator::resize`].
+    #[cold]
+    #[inline(never)]
+    unsafe fn resize_buffer(&mut self, block: Block, old: usize, layout: Layout) -> Option<Block> {
+        // SAFETY: the caller's promise, and both blocks hold the bytes that are copied.
+        unsafe {
+            self.buffers.resize(block, layout.size()).or_else(|| {
+                let moved = self.allocate(layout)?;
+                block.copy_to_nonoverlapping(moved, old.min(layout.size()));
+                self.buffers.free(block);
+                Some(moved)
+            })
+        }
+    }
 }
 
 impl<P: Policy> Allocator for Guarded<P> {
     #[inline(always)]
     fn allocate(&mut self, layout: Layout) -> Option<Block> {
-        self.0.allocate(layout).ok().map(unmarked)
+        self.heap.allocate(layout).ok().map(unmarked)
     }
 
     #[inline(always)]
     fn allocate_zeroed(&mut self, layout: Layout) -> Option<Block> {
-        self.0.allocate_zeroed(layout).ok().map(unmarked)
+        self.heap.allocate_zeroed(layout).ok().map(unmarked)
     }
 
     #[inline(always)]
     unsafe fn resize(&mut self, block: Block, layout: Layout) -> Option<Block> {
-        self.require_live("realloc", block);
         // A move then copies the second word over any mark at the new place.
-        let layout = Layout::from_size_align(layout.size().max(LEAST_SIZE), layout.align()).ok()?;
-        // SAFETY: the caller's promise.
-        unsafe { self.0.resize(block, layout) }.ok()
+        let size = layout.size().max(LEAST_SIZE);
+        let layout = Layout::from_size_align(size, layout.align()).ok()?;
+        // SAFETY: the caller's block is live, and is in the heap unless it is a buffer.
+        unsafe {
+            if let Some(old) = self.buffer_size("realloc", block) {
+                return self.resize_buffer(block, old, layout);
+            }
+            if self.buffers.wants(size)
+                && let old = self.heap.usable_size(block)
+                && size > old
+                && let Some(buffer) = self.buffers.adopt(block, old, size)
+            {
+                self.free_rarely(block);
+                return Some(buffer);
+            }
+            self.heap.resize(block, layout).ok()
+        }
     }
 
     #[inline(always)]
     unsafe fn free(&mut self, block: Block) {
-        self.require_live("free", block);
-        // SAFETY: the caller gives up a live block, which holds two words.
+        // SAFETY: the caller gives up a live block, and an ordinary one is in the heap.
         unsafe {
-            second_word(block).write(freed_mark(block));
-            self.0.free(block);
+            if self.is_ordinary(block) {
+                self.free_in_heap(block)
+            } else {
+                self.free_rarely(block)
+            }
         }
     }
 
     #[inline(always)]
     unsafe fn usable_size(&mut self, block: Block) -> usize {
-        self.require_live("malloc_usable_size", block);
-        // SAFETY: the caller's promise.
-        unsafe { self.0.usable_size(block) }
+        // SAFETY: the caller's block is live, and is in the heap unless it is a buffer.
+        self.buffer_size("malloc_usable_size", block)
+            .unwrap_or_else(|| unsafe { self.heap.usable_size(block) })
     }
 
     fn trim(&mut self) {
-        self.0.trim();
+        self.heap.trim();
     }
 }

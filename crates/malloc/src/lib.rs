@@ -7,6 +7,7 @@
 extern crate std as _;
 
 mod allocator;
+mod buffers;
 mod checked;
 mod environment;
 mod exports;

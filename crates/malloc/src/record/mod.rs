@@ -18,7 +18,10 @@ use crate::text::{Cause, Escaped, say};
 use destination::Destination;
 use log::{Call, Log};
 
-#[expect(clippy::large_enum_variant, reason = "there is one, and nothing to box it with")]
+#[expect(
+    clippy::large_enum_variant,
+    reason = "there is one, and nothing to box it with"
+)]
 enum Progress {
     /// A child that never allocates gets no file.
     Pending,

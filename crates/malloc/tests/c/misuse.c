@@ -35,6 +35,7 @@ int main(int count, char **arguments) {
     if (IS("twice-merged")) free(below), free(above), free(block), free(block);
     if (IS("twice-at-top")) free(blocks[99]), free(blocks[99]);
     if (IS("realloc-freed")) free(block), block = realloc(block, 2 * size);
+    if (IS("twice-grown")) block = realloc(block, 1 << 20), free(block), free(block);
     if (IS("stack")) free(local + 16);
     if (IS("unmapped")) free((char *)mmap(NULL, 4096, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0) + 16);
     if (IS("misaligned")) free(block + 1);

@@ -59,3 +59,11 @@ fn an_empty_setting_is_the_default_and_a_wrong_one_is_refused() {
         r#"TAGHEAP_CHECK is "yes"; it must be 0 or 1"#
     );
 }
+
+#[test]
+fn large_blocks_grow_intact_and_are_never_resident_twice() {
+    let program = Program::compile("buffers", Linkage::Preloaded);
+    for strategy in ["hybrid", "tlsf", "segregated"] {
+        succeed(program.command().env("TAGHEAP_STRATEGY", strategy));
+    }
+}

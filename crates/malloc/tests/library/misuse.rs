@@ -8,11 +8,12 @@ static MISUSE: LazyLock<Program> = LazyLock::new(|| Program::compile("misuse", L
 /// A slot of `hybrid`, a block that it caches, and one that it merges.
 const SIZES: [&str; 3] = ["32", "100", "5000"];
 
-const DOUBLE_FREES: [&str; 6] = [
+const DOUBLE_FREES: [&str; 7] = [
     "twice",
     "twice-apart",
     "twice-merged",
     "twice-at-top",
+    "twice-grown",
     "realloc-freed",
     "twice-with-handler",
 ];
