@@ -80,7 +80,7 @@ impl<L: BlockLayout> Link<L> {
     /// The link to `target`.
     #[inline(always)]
     pub fn to(target: Offset) -> Self {
-        Self(L::Link::narrow(target.0))
+        Self(L::Link::from_usize(target.0))
     }
 
     /// Where the link leads.
@@ -95,9 +95,10 @@ impl<L: BlockLayout> Link<L> {
         self.get().map(Block)
     }
 
+    /// Where the link leads, or the base for none. It saves a test where the caller knows better.
     #[inline(always)]
-    pub(crate) fn or_base(self) -> Offset {
-        Offset(self.0.widen())
+    pub fn or_base(self) -> Offset {
+        Offset(self.0.to_usize())
     }
 }
 

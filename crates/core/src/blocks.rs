@@ -34,7 +34,7 @@ impl<'heap, L: BlockLayout> Blocks<'heap, L> {
     pub fn tag(self, block: Block) -> Tag {
         Tag(self
             .read::<L::Tag>(block.payload().minus(L::Tag::BYTES))
-            .widen())
+            .to_usize())
     }
 
     /// The size of `block` in bytes, tags included.
@@ -94,6 +94,21 @@ impl<'heap, L: BlockLayout> Blocks<'heap, L> {
     #[inline]
     pub fn reserve(self, block: Block) {
         self.write_used(block, self.tag(block).marked(true));
+    }
+
+    /// Cuts `count` used blocks of a block size off the top of the used `block`, which must keep a
+    /// block's worth, and shows each to `piece` from the highest down.
+    #[inline(always)]
+    pub fn divide(self, block: Block, size: usize, count: usize, mut piece: impl FnMut(Block)) {
+        let tag = self.tag(block);
+        let kept = tag.size() - count * size;
+        let mut top = block.plus(tag.size());
+        while top != block.plus(kept) {
+            top = top.minus(size);
+            self.write_used(top, Tag::used(size));
+            piece(top);
+        }
+        self.write_used(block, tag.resized(kept));
     }
 
     /// The word at `offset`, which is aligned for it and has been written.
@@ -177,20 +192,23 @@ impl<'heap, L: BlockLayout> Blocks<'heap, L> {
     pub(crate) fn footer_below(self, block: Block) -> Tag {
         Tag(self
             .read::<L::Tag>(block.payload().minus(2 * L::Tag::BYTES))
-            .widen())
+            .to_usize())
     }
 
     #[inline(always)]
     pub(crate) fn set_footer_below(self, block: Block, tag: Tag) {
         self.write(
             block.payload().minus(2 * L::Tag::BYTES),
-            L::Tag::narrow(tag.0),
+            L::Tag::from_usize(tag.0),
         );
     }
 
     #[inline(always)]
     pub(crate) fn set_tag(self, block: Block, tag: Tag) {
-        self.write(block.payload().minus(L::Tag::BYTES), L::Tag::narrow(tag.0));
+        self.write(
+            block.payload().minus(L::Tag::BYTES),
+            L::Tag::from_usize(tag.0),
+        );
     }
 
     #[inline(always)]

@@ -19,6 +19,7 @@ mod heap;
 pub mod layer;
 pub mod layout;
 mod list;
+mod lists;
 pub mod lock;
 #[cfg(hosted)]
 mod os;
@@ -38,6 +39,7 @@ pub use blocks::Blocks;
 pub use heap::{AllocError, Heap};
 pub use layout::BlockLayout;
 pub use list::FreeList;
+pub use lists::FreeLists;
 pub use policy::Policy;
 pub use region::Region;
 pub use shared::{AssumeOneThread, Shared};

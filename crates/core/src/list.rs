@@ -6,7 +6,7 @@ use crate::{Audit, Block, BlockLayout, Blocks, Link, Offset, Rule, Violation, Wo
 /// every change takes constant time.
 #[derive(Debug)]
 pub struct FreeList<L: BlockLayout> {
-    first: Link<L>,
+    pub(crate) first: Link<L>,
 }
 
 impl<L: BlockLayout> FreeList<L> {
@@ -62,9 +62,7 @@ impl<L: BlockLayout> FreeList<L> {
     /// Takes out the member `block`, and returns the member that was before it.
     #[inline(always)]
     pub fn remove(&mut self, blocks: Blocks<'_, L>, block: Block) -> Option<Block> {
-        let previous = blocks.link(block.payload());
-        let next = blocks.link(Self::forward(block.payload()));
-        Self::set_back(blocks, next, previous);
+        let (previous, next) = Self::detach(blocks, block);
         self.set_forward(blocks, previous.block(), next);
         previous.block()
     }
@@ -75,14 +73,16 @@ impl<L: BlockLayout> FreeList<L> {
         let mut best = Link::<L>::NONE;
         // Too small a block wraps around to an excess above this.
         let mut least_excess = L::MAX_HEAP;
-        for block in self.iter(blocks).take(limit) {
+        let (mut next, mut left) = (self.first, limit);
+        while let Some(block) = next.block().filter(|_| left != 0) {
             let excess = blocks.size(block).wrapping_sub(size);
-            if excess < least_excess {
-                (best, least_excess) = (Link::to(block.payload()), excess);
-            }
             if excess == 0 {
-                break;
+                return Some(block);
             }
+            if excess < least_excess {
+                (best, least_excess) = (next, excess);
+            }
+            (next, left) = (blocks.link(Self::forward(block.payload())), left - 1);
         }
         best.block()
     }
@@ -132,10 +132,20 @@ impl<L: BlockLayout> FreeList<L> {
     pub fn audit_with(
         &self,
         audit: &mut Audit<'_, L>,
+        member: impl FnMut(&mut Audit<'_, L>, Block) -> Result<(), Violation>,
+    ) -> Result<(), Violation> {
+        self.audit_from(audit, Link::NONE, member)
+    }
+
+    /// `front` is what the first member's back link should be.
+    pub(crate) fn audit_from(
+        &self,
+        audit: &mut Audit<'_, L>,
+        front: Link<L>,
         mut member: impl FnMut(&mut Audit<'_, L>, Block) -> Result<(), Violation>,
     ) -> Result<(), Violation> {
         let blocks = audit.blocks();
-        let (mut previous, mut next) = (Link::NONE, self.first);
+        let (mut previous, mut next) = (front, self.first);
         while let Some(block) = next.block() {
             member(audit, block)?;
             // No cycle passes this: its entry would need two back links.
@@ -145,9 +155,18 @@ impl<L: BlockLayout> FreeList<L> {
         Ok(())
     }
 
+    /// Passes the back link of `block` on to the member behind it, and returns both its links.
+    #[inline(always)]
+    pub(crate) fn detach(blocks: Blocks<'_, L>, block: Block) -> (Link<L>, Link<L>) {
+        let previous = blocks.link(block.payload());
+        let next = blocks.link(Self::forward(block.payload()));
+        Self::set_back(blocks, next, previous);
+        (previous, next)
+    }
+
     /// The back link comes first in a payload, and the forward link after it.
     #[inline(always)]
-    fn forward(payload: Offset) -> Offset {
+    pub(crate) fn forward(payload: Offset) -> Offset {
         payload.plus(L::Link::BYTES)
     }
 

@@ -11,7 +11,7 @@ pub struct Tag(pub(crate) usize);
 impl Tag {
     const FREE: usize = 1;
     const PREVIOUS_FREE: usize = 2;
-    /// On a used block: reserved. On a free one: the checker has yet to see it listed.
+    /// On a used block: reserved. On a free one: not yet seen in the index.
     const MARKED: usize = 4;
     const FLAGS: usize = Self::FREE | Self::PREVIOUS_FREE | Self::MARKED;
 

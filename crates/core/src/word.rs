@@ -16,9 +16,9 @@ pub trait Word: Copy + Debug + Eq + Send + Sync + sealed::Sealed + 'static {
     const LIMIT: usize;
 
     /// Stores `value`, which is at most [`LIMIT`](Self::LIMIT).
-    fn narrow(value: usize) -> Self;
+    fn from_usize(value: usize) -> Self;
     /// The stored value.
-    fn widen(self) -> usize;
+    fn to_usize(self) -> usize;
 }
 
 macro_rules! words {
@@ -30,12 +30,12 @@ macro_rules! words {
             const LIMIT: usize = <$word>::MAX as usize;
 
             #[inline(always)]
-            fn narrow(value: usize) -> Self {
+            fn from_usize(value: usize) -> Self {
                 value as Self
             }
 
             #[inline(always)]
-            fn widen(self) -> usize {
+            fn to_usize(self) -> usize {
                 self as usize
             }
         }

@@ -1,6 +1,6 @@
-//! Small blocks and slots that were freed, but are not yet merged or back in their run.
+//! Small blocks and slots that are ready to be handed out again as they are.
 
-use tagheap_core::{Audit, BlockLayout, Blocks, Link, Offset, Rule, Violation};
+use tagheap_core::{Audit, Block, BlockLayout, Blocks, Link, Offset, Rule, Violation};
 
 use crate::class::{CLASSES, Class};
 
@@ -8,55 +8,65 @@ use crate::class::{CLASSES, Class};
 /// the members are still in use.
 #[derive(Debug)]
 pub(crate) struct Cache<L: BlockLayout> {
-    /// The total size of the members.
-    bytes: usize,
+    /// The sum of the members' class numbers: about their size, in half units of the alignment.
+    weight: usize,
     tops: [Link<L>; CLASSES],
 }
 
 impl<L: BlockLayout> Cache<L> {
     pub(crate) const EMPTY: Self = Self {
-        bytes: 0,
+        weight: 0,
         tops: [Link::NONE; CLASSES],
     };
 
     #[inline(always)]
-    pub(crate) fn bytes(&self) -> usize {
-        self.bytes
+    pub(crate) fn weight(&self) -> usize {
+        self.weight
     }
 
     #[inline(always)]
     pub(crate) fn top(&self, class: Class) -> Option<Offset> {
-        self.tops.get(class.index())?.get()
+        self.tops[class.number()].get()
     }
 
     #[inline(always)]
-    pub(crate) fn push(
-        &mut self,
-        blocks: Blocks<'_, L>,
-        class: Class,
-        size: usize,
-        member: Offset,
-    ) {
-        let top = &mut self.tops[class.index()];
+    pub(crate) fn push(&mut self, blocks: Blocks<'_, L>, class: Class, member: Offset) {
+        let top = &mut self.tops[class.number()];
         blocks.set_link(member, *top);
         *top = Link::to(member);
-        self.bytes += size;
+        self.weight += class.number();
     }
 
     #[inline(always)]
     pub(crate) fn pop(&mut self, blocks: Blocks<'_, L>, class: Class) -> Option<Offset> {
-        let top = self.tops.get_mut(class.index())?;
-        let member = top.get()?;
-        *top = blocks.link(member);
-        self.bytes -= class.size::<L>();
+        let member = self.top(class)?;
+        self.tops[class.number()] = blocks.link(member);
+        self.weight -= class.number();
         Some(member)
     }
 
     /// Fills an empty stack with a ready-linked chain of `count` members.
     #[inline(always)]
     pub(crate) fn fill(&mut self, class: Class, first: Offset, count: usize) {
-        self.tops[class.index()] = Link::to(first);
-        self.bytes += count * class.size::<L>();
+        self.tops[class.number()] = Link::to(first);
+        self.weight += count * class.number();
+    }
+
+    /// Fills an empty stack with `count` blocks cut off the top of the used `block`.
+    #[inline(always)]
+    pub(crate) fn fill_from(
+        &mut self,
+        blocks: Blocks<'_, L>,
+        class: Class,
+        block: Block,
+        count: usize,
+    ) {
+        let mut top = Link::NONE;
+        blocks.divide(block, class.size::<L>(), count, |piece| {
+            blocks.set_link(piece.payload(), top);
+            top = Link::to(piece.payload());
+        });
+        self.fill(class, top.or_base(), count);
     }
 
     /// `belongs` says whether a member, which lies in the heap, is of the class.
@@ -65,16 +75,15 @@ impl<L: BlockLayout> Cache<L> {
         audit: &Audit<'_, L>,
         belongs: impl Fn(Class, Offset) -> bool,
     ) -> Result<(), Violation> {
-        const MISCOUNTED: Rule = Rule::Policy("the cache has a cycle, or its byte count is wrong");
-        let mut unseen = self.bytes;
-        for class in Class::all() {
+        const MISCOUNTED: Rule = Rule::Policy("the cache has a cycle, or its count is wrong");
+        let mut unseen = self.weight;
+        for class in Class::blocks().chain(Class::slots()) {
             let mut next = self.top(class);
             while let Some(member) = next {
-                let size = class.size::<L>();
-                audit.in_heap(member, size)?;
+                audit.in_heap(member, class.size::<L>())?;
                 Rule::Class.require(belongs(class, member), member)?;
-                MISCOUNTED.require(size <= unseen, member)?;
-                unseen -= size;
+                MISCOUNTED.require(class.number() <= unseen, member)?;
+                unseen -= class.number();
                 next = audit.blocks().link(member).get();
             }
         }

@@ -4,83 +4,129 @@ use core::marker::PhantomData;
 
 use tagheap_core::BlockLayout;
 
-/// Blocks up to this size are cached. Larger ones are rare enough that merging them at once costs
+/// Blocks up to this many units of the alignment are cached. That takes in a request of 16
+/// units, as powers of two are common. Larger blocks are rare enough that merging them at once costs
 /// little, and holding them back would cost much.
-const LARGEST_CACHED: usize = 256;
+const CACHED_UNITS: usize = 17;
 
-/// Slots go up to this size. Above it, a run loses as much at its end as the headers would take.
-const LARGEST_SLOT: usize = 64;
+/// Slots go up to this many units, where a header is an eighth of the block or less.
+const SLOT_UNITS: usize = 8;
 
-/// The smallest alignment of any layout, which gives the most classes.
-const LEAST_ALIGN: usize = 8;
+/// Limits on both, in bytes, for layouts aligned beyond 16.
+const LARGEST: usize = CACHED_UNITS * 16;
+const LARGEST_SLOT: usize = SLOT_UNITS * 16;
 
-const BLOCK_CLASSES: usize = LARGEST_CACHED / LEAST_ALIGN;
-pub(crate) const SLOT_CLASSES: usize = LARGEST_SLOT / LEAST_ALIGN;
-pub(crate) const CLASSES: usize = BLOCK_CLASSES + SLOT_CLASSES;
+pub(crate) const CLASSES: usize = 2 * CACHED_UNITS + 1;
+pub(crate) const BLOCK_CLASSES: usize = CACHED_UNITS;
+pub(crate) const SLOT_CLASSES: usize = SLOT_UNITS;
 
-/// A size of cached block, or of slot. Blocks come first; each kind counts units of the alignment.
+/// A size of tagged block or of slot: twice its units of the alignment, plus one for a slot. So a
+/// class is a tag shifted down, and is near enough the size in half units to be summed as one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Class(u8);
+pub(crate) struct Class(usize);
 
 impl Class {
     /// The class that wastes the least on a request, if it is small.
     #[inline(always)]
     pub(crate) fn for_request<L: BlockLayout>(size: usize) -> Option<Self> {
-        let table: &'static [Self; LARGEST_CACHED] = &Table::<L>::BY_REQUEST;
-        (size < Table::<L>::REQUESTS).then(|| table[size])
+        let table: &'static [u8; LARGEST] = &Table::<L>::BY_REQUEST;
+        (size < Table::<L>::REQUESTS).then(|| Self(table[size].into()))
+    }
+
+    /// The class with this number, if it is small.
+    #[inline(always)]
+    pub(crate) fn numbered<L: BlockLayout>(number: usize) -> Option<Self> {
+        (number <= Self::weight_of::<L>(Table::<L>::LARGEST_BLOCK)).then_some(Self(number))
     }
 
     /// The class of a tagged block of `size` bytes, if it is small.
     #[inline(always)]
-    pub(crate) const fn of_block<L: BlockLayout>(size: usize) -> Option<Self> {
-        if size <= LARGEST_CACHED {
-            Some(Self((size / L::ALIGN) as u8 - 1))
-        } else {
-            None
-        }
+    pub(crate) fn of_block<L: BlockLayout>(size: usize) -> Option<Self> {
+        Self::numbered::<L>(Self::weight_of::<L>(size))
     }
 
-    /// The class of a slot of `size` bytes, or else of a tagged block, chosen without a branch.
+    /// `bytes` in half units.
     #[inline(always)]
-    pub(crate) fn of<L: BlockLayout>(size: usize, is_slot: bool) -> Option<Self> {
-        (size <= LARGEST_CACHED)
-            .then(|| Self((size / L::ALIGN - 1 + usize::from(is_slot) * BLOCK_CLASSES) as u8))
+    pub(crate) const fn weight_of<L: BlockLayout>(bytes: usize) -> usize {
+        bytes / (L::ALIGN / 2)
     }
 
-    pub(crate) fn all() -> impl Iterator<Item = Self> {
-        (0..CLASSES as u8).map(Self)
+    /// The classes of tagged blocks, from the smallest.
+    pub(crate) fn blocks() -> impl Iterator<Item = Self> + Clone {
+        (1..=CACHED_UNITS).map(|units| Self(2 * units))
+    }
+
+    /// The classes of slots, from the smallest.
+    pub(crate) fn slots() -> impl Iterator<Item = Self> {
+        (1..=SLOT_UNITS).map(|units| Self(2 * units + 1))
     }
 
     #[inline(always)]
-    pub(crate) fn index(self) -> usize {
-        usize::from(self.0)
+    pub(crate) fn number(self) -> usize {
+        // SAFETY: every way to make a class gives a number below the count.
+        unsafe { core::hint::assert_unchecked(self.0 < CLASSES) };
+        self.0
     }
 
-    /// The position among the slot classes, if it is one.
     #[inline(always)]
-    pub(crate) fn slot_index(self) -> Option<usize> {
-        self.index().checked_sub(BLOCK_CLASSES)
+    pub(crate) fn is_slot(self) -> bool {
+        self.0 & 1 != 0
+    }
+
+    /// The class of the tagged block that holds as much as a slot of this class.
+    #[inline(always)]
+    pub(crate) fn stand_in<L: BlockLayout>(self) -> Self {
+        Self(Self::weight_of::<L>(block_for::<L>(self.size::<L>())))
+    }
+
+    /// The position of a block class among the others.
+    #[inline(always)]
+    pub(crate) fn block_index(self) -> usize {
+        (self.number() / 2).saturating_sub(1)
+    }
+
+    /// The position of a slot class among the others.
+    #[inline(always)]
+    pub(crate) fn slot_index(self) -> usize {
+        (self.0 / 2).wrapping_sub(1) % SLOT_CLASSES
     }
 
     /// The bytes that a member takes, with its tags if it has any.
     #[inline(always)]
     pub(crate) fn size<L: BlockLayout>(self) -> usize {
-        (self.index() % BLOCK_CLASSES + 1) * L::ALIGN
+        self.0 / 2 * L::ALIGN
+    }
+}
+
+const fn min(a: usize, b: usize) -> usize {
+    if a < b { a } else { b }
+}
+
+/// [`BlockLayout::block_size`] for small sizes, in a form that constants can call.
+#[inline(always)]
+const fn block_for<L: BlockLayout>(size: usize) -> usize {
+    let block = (size + L::OVERHEAD + L::ALIGN - 1) & !(L::ALIGN - 1);
+    if block < L::MIN_BLOCK {
+        L::MIN_BLOCK
+    } else {
+        block
     }
 }
 
 struct Table<L>(PhantomData<L>);
 
 impl<L: BlockLayout> Table<L> {
+    const LARGEST_BLOCK: usize = min(CACHED_UNITS * L::ALIGN, LARGEST);
+
     /// How many request sizes, from zero, have a class.
-    const REQUESTS: usize = if L::MIN_BLOCK <= LARGEST_CACHED {
-        LARGEST_CACHED - L::OVERHEAD + 1
+    const REQUESTS: usize = if L::MIN_BLOCK <= Self::LARGEST_BLOCK {
+        Self::LARGEST_BLOCK - L::OVERHEAD + 1
     } else {
         0
     };
 
-    const BY_REQUEST: [Class; LARGEST_CACHED] = {
-        let mut table = [Class(0); LARGEST_CACHED];
+    const BY_REQUEST: [u8; LARGEST] = {
+        let mut table = [0; LARGEST];
         let mut size = 0;
         while size < Self::REQUESTS {
             let slot = if size == 0 {
@@ -88,17 +134,12 @@ impl<L: BlockLayout> Table<L> {
             } else {
                 size.next_multiple_of(L::ALIGN)
             };
-            let block = (size + L::OVERHEAD).next_multiple_of(L::ALIGN);
-            let block = if block < L::MIN_BLOCK {
-                L::MIN_BLOCK
+            let block = block_for::<L>(size);
+            table[size] = if slot < block && slot <= min(SLOT_UNITS * L::ALIGN, LARGEST_SLOT) {
+                Class::weight_of::<L>(slot) + 1
             } else {
-                block
-            };
-            table[size] = Class(if slot < block && slot <= LARGEST_SLOT {
-                BLOCK_CLASSES + slot / L::ALIGN - 1
-            } else {
-                block / L::ALIGN - 1
-            } as u8);
+                Class::weight_of::<L>(block)
+            } as u8;
             size += 1;
         }
         table

@@ -4,8 +4,12 @@
 mod bins;
 mod cache;
 mod class;
+mod demand;
 mod page_map;
 mod policy;
+mod reclaim;
+mod refill;
+mod resize;
 mod run;
 mod runs;
 

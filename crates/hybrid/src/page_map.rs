@@ -1,85 +1,154 @@
 //! Which pages are runs. It lets `free` tell a slot from a block without being given the size.
 
+use core::hint::select_unpredictable;
+
 use tagheap_core::{Audit, Block, BlockLayout, Blocks, Link, Offset, Rule, Violation, Word};
 
-use crate::run::PAGE;
+use crate::class::Class;
+use crate::run::{MOST_PAGES, PAGE, Run};
 
-/// A byte for each page up to the highest run: the size of its slots, or zero. The bytes live in a
-/// reserved block, which exists only while there are runs.
+/// A byte for each page up to the highest run. The bytes live in a reserved block, which exists only
+/// while there are runs.
+///
+/// ```text
+/// | header | a tag of size zero | entry | entry | ... |
+/// ```
+///
+/// An entry is zero for a page of tagged blocks. For a page of a run it is the class of the slots,
+/// times [`MOST_PAGES`], plus the number of pages that follow in the run.
 #[derive(Debug)]
 pub(crate) struct PageMap<L: BlockLayout> {
-    table: Link<L>,
-    /// The index of the last byte. That byte is zero, and stands for all higher pages.
-    last: L::Link,
+    entries: Link<L>,
+    /// How many pages, from the first, have an entry.
+    pages: L::Link,
 }
 
 impl<L: BlockLayout> PageMap<L> {
     pub(crate) const EMPTY: Self = Self {
-        table: Link::NONE,
-        last: L::Link::ZERO,
+        entries: Link::NONE,
+        pages: L::Link::ZERO,
     };
 
     #[inline(always)]
     pub(crate) fn block(&self) -> Option<Block> {
-        self.table.block()
+        Some(Block::at(self.entries.get()?.minus(L::Tag::BYTES)))
     }
 
-    /// The size of the slots around `offset`, or zero if it is not in a run.
     #[inline(always)]
-    pub(crate) fn slot_size(&self, blocks: Blocks<'_, L>, offset: Offset) -> usize {
-        let Some(table) = self.table.get() else {
-            return 0;
-        };
-        blocks
-            .read::<u8>(table.plus((offset.get() / PAGE).min(self.last.widen())))
-            .widen()
-    }
-
-    /// The size of table to move to before the page at `offset` can be set, if this one is too short.
-    #[inline(always)]
-    pub(crate) fn needs(&self, offset: Offset) -> Option<usize> {
+    fn entry(&self, blocks: Blocks<'_, L>, offset: Offset) -> usize {
         let page = offset.get() / PAGE;
-        // Half as much again keeps the copying linear.
-        (page >= self.last.widen()).then_some(page + page / 2 + 2)
+        if page >= self.pages.to_usize() {
+            return 0;
+        }
+        blocks
+            .read::<u8>(self.entries.or_base().plus(page))
+            .to_usize()
     }
 
+    /// The class of any payload, slot or block, if it is small. The two come mixed at random, so it
+    /// does not branch on which.
     #[inline(always)]
-    pub(crate) fn set(&mut self, blocks: Blocks<'_, L>, offset: Offset, slot_size: usize) {
-        if let Some(table) = self.table.get() {
-            blocks.write(table.plus(offset.get() / PAGE), u8::narrow(slot_size));
+    pub(crate) fn class_of(&self, blocks: Blocks<'_, L>, payload: Offset) -> Option<Class> {
+        let page = payload.get() / PAGE;
+        if page >= self.pages.to_usize() {
+            return Class::of_block::<L>(blocks.size(Block::at(payload)));
+        }
+        let entries = self.entries.or_base();
+        let entry = blocks.read::<u8>(entries.plus(page)).to_usize();
+        // Below a slot lie someone else's bytes, so the tag of size zero is read in their place.
+        let size = blocks.size(Block::at(select_unpredictable(
+            entry == 0,
+            payload,
+            entries,
+        )));
+        Class::numbered::<L>(entry / MOST_PAGES + Class::weight_of::<L>(size))
+    }
+
+    /// The class of the slots around `offset`, if it lies in a run.
+    #[inline(always)]
+    pub(crate) fn slot_class(&self, blocks: Blocks<'_, L>, offset: Offset) -> Option<Class> {
+        Class::numbered::<L>(self.entry(blocks, offset) / MOST_PAGES)
+            .filter(|class| class.is_slot())
+    }
+
+    /// The run that `offset` lies in.
+    #[inline(always)]
+    pub(crate) fn run_around(&self, blocks: Blocks<'_, L>, offset: Offset) -> Run<L> {
+        Run::ending(offset, self.entry(blocks, offset) % MOST_PAGES)
+    }
+
+    /// The payload size to move to before pages below `end` can be marked, if the map is too short.
+    #[inline(always)]
+    pub(crate) fn needs(&self, end: Offset) -> Option<usize> {
+        let pages = end.get() / PAGE;
+        // Growing by a share keeps the copying linear.
+        (pages >= self.pages.to_usize()).then_some(L::Tag::BYTES + pages + pages / 8 + 1)
+    }
+
+    /// Marks the `pages` from `start` as a run of `class`, or as no run.
+    #[inline(always)]
+    pub(crate) fn mark(
+        &mut self,
+        blocks: Blocks<'_, L>,
+        start: Offset,
+        pages: usize,
+        class: Option<Class>,
+    ) {
+        let Some(entries) = self.entries.get() else {
+            return;
+        };
+        let last = entries.plus(start.get() / PAGE + pages - 1);
+        for after in 0..pages.min(MOST_PAGES) {
+            blocks.write(
+                last.minus(after),
+                u8::from_usize(class.map_or(0, |class| class.number() * MOST_PAGES + after)),
+            );
         }
     }
 
-    /// Moves the table to the larger used block `to`, and returns the block that it left.
+    /// Moves the map to the larger used block `to`, and returns the block that it left.
     pub(crate) fn move_to(&mut self, blocks: Blocks<'_, L>, to: Block) -> Option<Block> {
-        let (old, kept) = (self.block(), self.last.widen());
-        let len = blocks.size(to) - L::OVERHEAD;
+        let old = self.block();
+        let usable = blocks.size(to) - L::OVERHEAD;
+        let entries = to.payload().plus(L::Tag::BYTES);
         blocks.reserve(to);
-        if let Some(old) = old {
-            blocks.copy(old.payload(), to.payload(), kept);
+        blocks.zero(to.payload(), usable);
+        if let Some(old) = self.entries.get() {
+            blocks.copy(old, entries, self.pages.to_usize());
         }
-        blocks.zero(to.payload().plus(kept), len - kept);
         *self = Self {
-            table: Link::to(to.payload()),
-            last: L::Link::narrow(len - 1),
+            entries: Link::to(entries),
+            pages: L::Link::from_usize(usable - L::Tag::BYTES),
         };
         old
     }
 
-    /// Checks that the table can be read, and returns the start of each page that it has a byte for.
+    /// Checks that the map can be read, and returns the start of each page that it has an entry for.
     pub(crate) fn audit(
         &self,
         audit: &Audit<'_, L>,
     ) -> Result<impl Iterator<Item = Offset> + use<L>, Violation> {
-        let last = self.last.widen();
-        if let Some(table) = self.table.get() {
-            audit.in_heap(table, last.saturating_add(1))?;
-            let tag = audit.blocks().tag(Block::at(table));
-            let sound = tag.is_reserved()
-                && tag.size() == last + 1 + L::OVERHEAD
-                && audit.blocks().read::<u8>(table.plus(last)) == 0;
-            Rule::Policy("the page map is damaged").require(sound, table)?;
+        const DAMAGED: Rule = Rule::Policy("the page map is damaged");
+        let (blocks, covered) = (audit.blocks(), self.pages.to_usize());
+        let pages = (0..covered).map(|page| Offset::new(page.wrapping_mul(PAGE)));
+        if let (Some(block), Some(entries)) = (self.block(), self.entries.get()) {
+            let (at, usable) = (block.payload(), L::Tag::BYTES + covered);
+            audit.in_heap(at, usable)?;
+            DAMAGED.require(
+                blocks.tag(block).is_reserved() && blocks.size(block) == usable + L::OVERHEAD,
+                at,
+            )?;
+            DAMAGED.require(blocks.size(Block::at(entries)) == 0, at)?;
+            for page in pages.clone() {
+                DAMAGED.require(
+                    self.entry(blocks, page) == 0
+                        || self
+                            .slot_class(blocks, page)
+                            .is_some_and(|class| class.size::<L>() != 0),
+                    page,
+                )?;
+            }
         }
-        Ok((0..last).map(|page| Offset::new(page.wrapping_mul(PAGE))))
+        Ok(pages)
     }
 }

@@ -1,97 +1,111 @@
-//! One run: a page of equal slots with no headers.
+//! One run: a few pages of equal slots with no headers.
 
 use core::marker::PhantomData;
 
 use tagheap_core::{Block, BlockLayout, Blocks, Link, Offset, Word};
 
-/// The size and alignment of a run. A smaller one would lose more to its own tags, and a larger one
-/// more while it is part empty.
+/// The unit of a run's size and place. A smaller one needs a longer map, and a larger one wastes
+/// more in a small heap.
 pub(crate) const PAGE: usize = 1024;
 
-/// A reserved block that fills a page.
+/// The longest run, as the page map has three bits to find the end with.
+pub(crate) const MOST_PAGES: usize = 8;
+
+/// A reserved block of whole pages, named by the ledger at its end.
 ///
 /// ```text
-/// | header | slot | slot | ... | slot | unused | two list links | first spare | spare count |
-///          ^ a multiple of PAGE
+/// | header | slot | slot | ... | unused | two list links | first spare | spares | slots |
+///          ^ a multiple of PAGE         ^ the ledger
 /// ```
 ///
 /// Its spare slots form a chain, linked as the cache's members are, so the cache can take them all at once.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Run<L> {
-    start: Offset,
+    ledger: Offset,
     layout: PhantomData<L>,
 }
 
 impl<L: BlockLayout> Run<L> {
-    /// The bytes that slots can use, and so the place of the list links.
-    const ROOM: usize =
-        (PAGE - L::OVERHEAD - 2 * L::Link::BYTES - 2 * u16::BYTES) & !(L::Link::BYTES - 1);
-    const FIRST_SPARE: usize = Self::ROOM + 2 * L::Link::BYTES;
-    const SPARE_COUNT: usize = Self::FIRST_SPARE + u16::BYTES;
+    /// A `u16`: how far below the ledger the first spare slot is.
+    const FIRST_SPARE: usize = 2 * L::Link::BYTES;
+    /// A `u8`: how many slots are spare.
+    const SPARES: usize = Self::FIRST_SPARE + u16::BYTES;
+    /// A `u8`: how many slots there are.
+    const SLOTS: usize = Self::SPARES + u8::BYTES;
+    /// From the ledger to the end of the last page, where the tags of the next block are.
+    const TAIL: usize = (Self::SLOTS + u8::BYTES + L::OVERHEAD).next_multiple_of(L::Link::BYTES);
 
-    /// The run that `offset` lies in.
+    /// The run that ends `pages_after` pages above the page of `offset`.
     #[inline(always)]
-    pub(crate) fn around(offset: Offset) -> Self {
+    pub(crate) fn ending(offset: Offset, pages_after: usize) -> Self {
+        let page = Offset::new(offset.get() & !(PAGE - 1));
         Self {
-            start: Offset::new(offset.get() & !(PAGE - 1)),
+            ledger: page.plus((pages_after + 1) * PAGE - Self::TAIL),
             layout: PhantomData,
         }
     }
 
+    /// The most pages whose slots of `size` bytes the ledger can count.
     #[inline(always)]
-    pub(crate) fn block(self) -> Block {
-        Block::at(self.start)
+    pub(crate) fn longest(size: usize) -> usize {
+        (size * (u8::LIMIT + 1) / PAGE).min(MOST_PAGES)
+    }
+
+    /// Makes a run of the `pages` at `start`, with no spare slots: they are linked in address order
+    /// for the caller. Returns how many there are.
+    #[inline(always)]
+    pub(crate) fn cut(blocks: Blocks<'_, L>, start: Offset, pages: usize, size: usize) -> usize {
+        let run = Self::ending(start, pages - 1);
+        let (mut slot, mut count) = (start, 1);
+        while slot.plus(2 * size) <= run.ledger {
+            blocks.set_link(slot, Link::to(slot.plus(size)));
+            (slot, count) = (slot.plus(size), count + 1);
+        }
+        blocks.set_link(slot, Link::NONE);
+        blocks.write(run.ledger.plus(Self::FIRST_SPARE), 0u16);
+        blocks.write(run.ledger.plus(Self::SPARES), 0u8);
+        blocks.write(run.ledger.plus(Self::SLOTS), u8::from_usize(count));
+        count
     }
 
     /// What stands for the run in a list. Its first slot cannot hold the links, as it may be in use.
     #[inline(always)]
     pub(crate) fn list_member(self) -> Block {
-        Block::at(self.start.plus(Self::ROOM))
+        Block::at(self.ledger)
     }
 
-    pub(crate) fn slots(self, size: usize) -> impl Iterator<Item = Offset> {
-        (0..Self::ROOM / size).map(move |index| self.start.plus(index * size))
-    }
-
-    pub(crate) fn has_slot(self, slot: Offset, size: usize) -> bool {
-        let place = slot.get().wrapping_sub(self.start.get());
-        place <= Self::ROOM - size && place.is_multiple_of(size)
-    }
-
-    /// Whether `count` slots are all that a run has.
     #[inline(always)]
-    pub(crate) fn is_every_slot(count: usize, size: usize) -> bool {
-        (count + 1) * size > Self::ROOM
+    pub(crate) fn slots(self, blocks: Blocks<'_, L>) -> usize {
+        blocks.read::<u8>(self.ledger.plus(Self::SLOTS)).to_usize()
     }
 
-    /// Links the slots of a new run in address order, and hands them all out: the first, and how many.
+    /// The first slot, which is also the payload of the run's block.
     #[inline(always)]
-    pub(crate) fn cut(self, blocks: Blocks<'_, L>, size: usize) -> (Offset, usize) {
-        let (mut slot, mut count) = (self.start, 1);
-        while !Self::is_every_slot(count, size) {
-            blocks.set_link(slot, Link::to(slot.plus(size)));
-            (slot, count) = (slot.plus(size), count + 1);
-        }
-        blocks.set_link(slot, Link::NONE);
-        blocks.write(self.start.plus(Self::FIRST_SPARE), 0u16);
-        blocks.write(self.start.plus(Self::SPARE_COUNT), 0u16);
-        (self.start, count)
+    pub(crate) fn start(self, blocks: Blocks<'_, L>, size: usize) -> Offset {
+        Offset::new(self.ledger.minus(self.slots(blocks) * size).get() & !(PAGE - 1))
+    }
+
+    pub(crate) fn has_slot(self, blocks: Blocks<'_, L>, slot: Offset, size: usize) -> bool {
+        let place = slot.get().wrapping_sub(self.start(blocks, size).get());
+        place < self.slots(blocks) * size && place.is_multiple_of(size)
     }
 
     /// The first spare slot, which means nothing if there are none, and how many there are.
     #[inline(always)]
     pub(crate) fn spares(self, blocks: Blocks<'_, L>) -> (Offset, usize) {
-        let field = |place| blocks.read::<u16>(self.start.plus(place)).widen();
+        let depth = blocks
+            .read::<u16>(self.ledger.plus(Self::FIRST_SPARE))
+            .to_usize();
         (
-            self.start.plus(field(Self::FIRST_SPARE)),
-            field(Self::SPARE_COUNT),
+            self.ledger.minus(depth),
+            blocks.read::<u8>(self.ledger.plus(Self::SPARES)).to_usize(),
         )
     }
 
     #[inline(always)]
     pub(crate) fn take_spares(self, blocks: Blocks<'_, L>) -> (Offset, usize) {
         let spares = self.spares(blocks);
-        blocks.write(self.start.plus(Self::SPARE_COUNT), 0u16);
+        blocks.write(self.ledger.plus(Self::SPARES), 0u8);
         spares
     }
 
@@ -108,10 +122,10 @@ impl<L: BlockLayout> Run<L> {
             },
         );
         blocks.write(
-            self.start.plus(Self::FIRST_SPARE),
-            u16::narrow(slot.get() % PAGE),
+            self.ledger.plus(Self::FIRST_SPARE),
+            u16::from_usize(self.ledger.get() - slot.get()),
         );
-        blocks.write(self.start.plus(Self::SPARE_COUNT), u16::narrow(count + 1));
+        blocks.write(self.ledger.plus(Self::SPARES), u8::from_usize(count + 1));
         count + 1
     }
 }

@@ -4,16 +4,16 @@ use tagheap_core::{
     Audit, Block, BlockLayout, Blocks, FreeList, Offset, PieceKind, Rule, Violation, Word,
 };
 
-use crate::class::SLOT_CLASSES;
+use crate::class::{Class, SLOT_CLASSES};
 use crate::page_map::PageMap;
 use crate::run::{PAGE, Run};
 
-/// Finds the run of a slot, and a run with spare slots of a size.
+/// Finds the run of a slot, and a run with spare slots of a class.
 #[derive(Debug)]
 pub(crate) struct Runs<L: BlockLayout> {
     pub(crate) map: PageMap<L>,
     count: L::Link,
-    /// For each slot size, the runs that have a spare slot.
+    /// For each slot class, the runs that have a spare slot.
     open: [FreeList<L>; SLOT_CLASSES],
 }
 
@@ -24,36 +24,32 @@ impl<L: BlockLayout> Runs<L> {
         open: [FreeList::EMPTY; SLOT_CLASSES],
     };
 
-    #[inline(always)]
-    fn list(size: usize) -> usize {
-        (size / L::ALIGN - 1) % SLOT_CLASSES
-    }
-
     /// Hands out all the spare slots of one run: the first, and how many.
     #[inline(always)]
     pub(crate) fn take_spares(
         &mut self,
         blocks: Blocks<'_, L>,
-        size: usize,
+        class: Class,
     ) -> Option<(Offset, usize)> {
-        let open = &mut self.open[Self::list(size)];
+        let open = &mut self.open[class.slot_index()];
         let member = open.first()?;
         open.remove(blocks, member);
-        Some(Run::around(member.payload()).take_spares(blocks))
+        Some(Run::ending(member.payload(), 0).take_spares(blocks))
     }
 
-    /// Makes a run of the used `page`, which the map covers, and hands out all its slots.
+    /// Makes a run of a used block of whole pages, which the map covers, and hands out all its slots.
     #[inline(always)]
     pub(crate) fn add(
         &mut self,
         blocks: Blocks<'_, L>,
-        page: Block,
-        size: usize,
+        block: Block,
+        class: Class,
     ) -> (Offset, usize) {
-        blocks.reserve(page);
-        self.map.set(blocks, page.payload(), size);
-        self.count = L::Link::narrow(self.count.widen() + 1);
-        Run::around(page.payload()).cut(blocks, size)
+        let (start, pages) = (block.payload(), blocks.size(block) / PAGE);
+        blocks.reserve(block);
+        self.map.mark(blocks, start, pages, Some(class));
+        self.count = L::Link::from_usize(self.count.to_usize() + 1);
+        (start, Run::cut(blocks, start, pages, class.size::<L>()))
     }
 
     /// Puts a slot back in its run. If that empties the run, it returns the block for release.
@@ -62,24 +58,27 @@ impl<L: BlockLayout> Runs<L> {
         &mut self,
         blocks: Blocks<'_, L>,
         slot: Offset,
-        size: usize,
+        class: Class,
     ) -> Option<Block> {
-        let run = Run::around(slot);
-        let open = &mut self.open[Self::list(size)];
+        let run = self.map.run_around(blocks, slot);
+        let open = &mut self.open[class.slot_index()];
         let spares = run.add_spare(blocks, slot);
         if spares == 1 {
             open.push(blocks, run.list_member());
         }
-        if !Run::<L>::is_every_slot(spares, size) {
+        if spares != run.slots(blocks) {
             return None;
         }
         open.remove(blocks, run.list_member());
-        self.map.set(blocks, slot, 0);
-        self.count = L::Link::narrow(self.count.widen() - 1);
-        Some(run.block())
+        let block = Block::at(run.start(blocks, class.size::<L>()));
+        self.map
+            .mark(blocks, block.payload(), blocks.size(block) / PAGE, None);
+        self.count = L::Link::from_usize(self.count.to_usize() - 1);
+        Some(block)
     }
 
     /// Gives up the map's block for release, if no run is left.
+    #[inline(always)]
     pub(crate) fn retire_map(&mut self) -> Option<Block> {
         let block = self.map.block().filter(|_| self.count == L::Link::ZERO)?;
         self.map = PageMap::EMPTY;
@@ -92,74 +91,100 @@ impl<L: BlockLayout> Runs<L> {
         block: Block,
         mut report: impl FnMut(Offset, usize, PieceKind),
     ) {
-        let size = self.map.slot_size(blocks, block.payload());
-        if size == 0 {
+        let start = block.payload();
+        let Some(class) = self.map.slot_class(blocks, start) else {
             return;
-        }
-        let run = Run::<L>::around(block.payload());
-        let bit = |slot: Offset| 1u128 << (slot.get() % PAGE / size);
+        };
+        let (run, size) = (self.map.run_around(blocks, start), class.size::<L>());
+        let mut kinds = [PieceKind::Used; u8::LIMIT];
         let (mut slot, count) = run.spares(blocks);
-        let mut spare = 0;
         for _ in 0..count {
-            spare |= bit(slot);
+            kinds[(slot.get() - start.get()) / size] = PieceKind::Spare;
             slot = blocks.link(slot).get().unwrap_or(slot);
         }
-        for slot in run.slots(size) {
-            report(
-                slot,
-                size,
-                if spare & bit(slot) == 0 {
-                    PieceKind::Used
-                } else {
-                    PieceKind::Spare
-                },
-            );
+        for (index, &kind) in kinds[..run.slots(blocks)].iter().enumerate() {
+            report(start.plus(index * size), size, kind);
         }
+    }
+
+    /// Whether `slot` is the start of a slot of `class`, in runs that have passed their audit.
+    pub(crate) fn has_slot(&self, blocks: Blocks<'_, L>, slot: Offset, class: Class) -> bool {
+        self.map.slot_class(blocks, slot) == Some(class)
+            && self
+                .map
+                .run_around(blocks, slot)
+                .has_slot(blocks, slot, class.size::<L>())
     }
 
     pub(crate) fn audit(&self, audit: &mut Audit<'_, L>) -> Result<(), Violation> {
         const MISCOUNTED: Rule = Rule::Policy("the runs do not match their count or their lists");
         let blocks = audit.blocks();
-        let (mut runs, mut open) = (0, 0);
+        let (mut runs, mut open, mut audited) = (0, 0, Offset::new(0));
         for page in self.map.audit(audit)? {
-            let size = self.map.slot_size(blocks, page);
-            if size != 0 {
+            if let Some(class) = self
+                .map
+                .slot_class(blocks, page)
+                .filter(|_| page >= audited)
+            {
+                let run = self.audit_run(audit, page, class)?;
                 runs += 1;
-                open += usize::from(Self::audit_run(audit, page, size)? != 0);
+                open += usize::from(run.spares(blocks).1 != 0);
+                audited = run.list_member().payload();
             }
         }
         let mut listed = 0;
         for (index, list) in self.open.iter().enumerate() {
             list.audit_with(audit, |_, member| {
-                let (at, run) = (member.payload(), Run::around(member.payload()));
-                Rule::Class
-                    .require(self.map.slot_size(blocks, at) == (index + 1) * L::ALIGN, at)?;
+                let at = member.payload();
+                Rule::Class.require(
+                    self.map
+                        .slot_class(blocks, at)
+                        .is_some_and(|class| class.slot_index() == index),
+                    at,
+                )?;
+                let run = self.map.run_around(blocks, at);
                 listed += 1;
                 MISCOUNTED.require(member == run.list_member() && run.spares(blocks).1 != 0, at)
             })?;
         }
-        MISCOUNTED.require(runs == self.count.widen() && listed == open, Offset::new(0))
+        MISCOUNTED.require(
+            runs == self.count.to_usize() && listed == open,
+            Offset::new(0),
+        )
     }
 
-    /// Returns how many spare slots the run has.
-    fn audit_run(audit: &Audit<'_, L>, page: Offset, size: usize) -> Result<usize, Violation> {
+    fn audit_run(
+        &self,
+        audit: &Audit<'_, L>,
+        start: Offset,
+        class: Class,
+    ) -> Result<Run<L>, Violation> {
         const DAMAGED: Rule = Rule::Policy("a run or its chain of spare slots is damaged");
-        audit.in_heap(page, PAGE)?;
-        let (blocks, run) = (audit.blocks(), Run::<L>::around(page));
-        let tag = blocks.tag(run.block());
-        let (first, count) = run.spares(blocks);
-        let sized = size.is_multiple_of(L::ALIGN) && tag.size() >= PAGE;
+        let (blocks, size) = (audit.blocks(), class.size::<L>());
+        let run = self.map.run_around(blocks, start);
+        let pages = (run.list_member().payload().get() - start.get()).div_ceil(PAGE);
+        audit.in_heap(start, pages * PAGE)?;
+        let tag = blocks.tag(Block::at(start));
         DAMAGED.require(
-            sized && tag.is_reserved() && !Run::<L>::is_every_slot(count, size),
-            page,
+            tag.is_reserved() && tag.size() / PAGE == pages && run.start(blocks, size) == start,
+            start,
         )?;
+        for page in (0..pages).map(|page| start.plus(page * PAGE)) {
+            let same_run = self.map.run_around(blocks, page).list_member() == run.list_member();
+            DAMAGED.require(
+                same_run && self.map.slot_class(blocks, page) == Some(class),
+                page,
+            )?;
+        }
+        let (first, count) = run.spares(blocks);
+        DAMAGED.require(count < run.slots(blocks), start)?;
         let mut next = Some(first).filter(|_| count != 0);
         for _ in 0..count {
-            let slot = next.filter(|&slot| run.has_slot(slot, size));
-            DAMAGED.require(slot.is_some(), page)?;
+            let slot = next.filter(|&slot| run.has_slot(blocks, slot, size));
+            DAMAGED.require(slot.is_some(), start)?;
             next = slot.and_then(|slot| blocks.link(slot).get());
         }
-        DAMAGED.require(next.is_none(), page)?;
-        Ok(count)
+        DAMAGED.require(next.is_none(), start)?;
+        Ok(run)
     }
 }

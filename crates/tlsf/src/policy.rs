@@ -1,5 +1,7 @@
 use tagheap_core::layout::Compact16;
-use tagheap_core::{Audit, Block, BlockLayout, Blocks, FreeList, Offset, Policy, Rule, Violation};
+use tagheap_core::{
+    Audit, Block, BlockLayout, Blocks, FreeList, FreeLists, Offset, Policy, Rule, Violation,
+};
 
 use crate::class::{CLASSES, Class};
 
@@ -27,7 +29,7 @@ pub struct Tlsf<L: BlockLayout = Compact16> {
     summary: u32,
     /// The bit of a class is set when its list has a block.
     words: [u32; WORDS],
-    lists: [FreeList<L>; CLASSES],
+    lists: FreeLists<L, CLASSES>,
 }
 
 impl<L: BlockLayout> Tlsf<L> {
@@ -41,6 +43,7 @@ impl<L: BlockLayout> Tlsf<L> {
             above = *self.words.get(word)?;
         }
         self.lists
+            .lists()
             .get(word * WORD + above.trailing_zeros() as usize)?
             .first()
     }
@@ -53,24 +56,23 @@ unsafe impl<L: BlockLayout> Policy for Tlsf<L> {
     const EMPTY: Self = Self {
         summary: 0,
         words: [0; WORDS],
-        lists: [FreeList::EMPTY; CLASSES],
+        lists: FreeLists::EMPTY,
     };
     const FAILS_FAST: bool = true;
 
     #[inline]
     fn insert(&mut self, blocks: Blocks<'_, L>, block: Block) {
         let Class(class) = Class::of::<L>(blocks.size(block));
-        self.lists[class].push(blocks, block);
+        self.lists.push(blocks, class, block);
         self.words[class / WORD] |= 1 << (class % WORD);
         self.summary |= 1 << (class / WORD);
     }
 
     #[inline]
     fn remove(&mut self, blocks: Blocks<'_, L>, block: Block) {
-        let Class(class) = Class::of::<L>(blocks.size(block));
-        if self.lists[class].remove(blocks, block).is_none() {
+        if let Some((class, emptied)) = self.lists.remove(blocks, block) {
             let word = &mut self.words[class / WORD];
-            *word ^= u32::from(self.lists[class].is_empty()) << (class % WORD);
+            *word ^= u32::from(emptied) << (class % WORD);
             self.summary ^= u32::from(*word == 0) << (class / WORD);
         }
     }
@@ -79,7 +81,7 @@ unsafe impl<L: BlockLayout> Policy for Tlsf<L> {
     fn find(&self, blocks: Blocks<'_, L>, size: usize) -> Option<Block> {
         let class = Class::of::<L>(size);
         // Rounding up at once would pass over a block of this very size that was just freed.
-        let own = self.lists[class.0]
+        let own = self.lists.lists()[class.0]
             .first()
             .filter(|&block| blocks.size(block) >= size);
         own.or_else(|| self.first_above(class))
@@ -91,13 +93,18 @@ unsafe impl<L: BlockLayout> Policy for Tlsf<L> {
         size: usize,
         accept: impl FnMut(Block) -> bool,
     ) -> Option<Block> {
-        FreeList::search(&self.lists[Class::of::<L>(size).0..], blocks, size, accept)
+        FreeList::search(
+            &self.lists.lists()[Class::of::<L>(size).0..],
+            blocks,
+            size,
+            accept,
+        )
     }
 
     fn audit(&self, audit: &mut Audit<'_, L>) -> Result<(), Violation> {
+        self.lists.audit(audit, |size| Class::of::<L>(size).0)?;
         let (mut words, mut summary) = ([0; WORDS], 0);
-        for (class, list) in self.lists.iter().enumerate() {
-            list.audit(audit, |size| Class::of::<L>(size) == Class(class))?;
+        for (class, list) in self.lists.lists().iter().enumerate() {
             words[class / WORD] |= u32::from(!list.is_empty()) << (class % WORD);
             summary |= u32::from(!list.is_empty()) << (class / WORD);
         }

@@ -6,6 +6,8 @@ use std::collections::BTreeMap;
 use std::ptr::NonNull;
 use std::rc::Rc;
 
+use tagheap_core::PieceKind;
+
 use crate::Candidate;
 use crate::failure::{Fault, Outcome, ensure};
 use crate::ground::{Ground, Supply};
@@ -186,8 +188,13 @@ impl Model {
             true => layout.align() + 2 * shape.min_block,
             false => 0,
         };
+        // A spare slot cannot be cut, so it promises nothing at a larger alignment.
+        let mut is_slot = false;
+        self.heap.survey(&mut |piece| {
+            is_slot |= piece.kind() == PieceKind::Spare && piece.size() == largest;
+        });
         ensure!(
-            largest == 0 || size.saturating_add(padding) > largest,
+            largest == 0 || size.saturating_add(padding) > largest || (is_slot && padding != 0),
             "{size} bytes were refused, though the largest allocation is {largest}"
         );
         Ok(())

@@ -137,7 +137,8 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
         let front = (padding != 0).then(|| self.push_used(padding));
         let block = self.push_used(size);
         if let Some(front) = front {
-            self.release_rarely(policy, front);
+            // The last block is never free where the heap bumps.
+            self.release_tail(policy, front, padding);
         }
         Some(block)
     }

@@ -49,14 +49,10 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
     }
 
     #[inline(always)]
-    pub(super) fn discard_before_growing<P: Policy<Layout = L>>(&mut self, policy: &P) {
-        if S::RETAINS.is_some()
+    pub(super) fn discards_before_growing(&self) -> bool {
+        S::RETAINS.is_some()
             && self.idle.saturating_sub(self.top_space())
                 > LEAST_DISCARD.max(self.limit / IDLE_SHARE_WHILE_GROWING)
-        {
-            // The top space is about to be used.
-            self.discard(policy, false);
-        }
     }
 
     /// Discards the inside of every large free block, sparing its links and tags.

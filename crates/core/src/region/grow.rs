@@ -17,6 +17,32 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
         }
     }
 
+    /// The common case of [`extend`](Self::extend), in a few instructions. If it declines, `extend`
+    /// may still succeed.
+    #[inline(always)]
+    pub fn bump<P: Policy<Layout = L>>(&mut self, policy: &mut P, size: usize) -> Option<Block> {
+        if !(bumps::<L>() && S::CONTIGUOUS) {
+            return self.extend(policy, size);
+        }
+        self.make_room_quickly(size).then(|| self.push_used(size))
+    }
+
+    /// Makes the top space `bytes` or more, if that takes no more than a plain call of the source.
+    #[inline(always)]
+    pub(super) fn make_room_quickly(&mut self, bytes: usize) -> bool {
+        if bytes <= self.top_space() {
+            return bumps::<L>();
+        }
+        let shortfall = bytes - self.top_space();
+        let plain =
+            bumps::<L>() && S::CONTIGUOUS && self.limit != 0 && !self.discards_before_growing();
+        if !plain || shortfall > L::MAX_HEAP - self.limit || self.source.grow(shortfall).is_none() {
+            return false;
+        }
+        self.limit += shortfall;
+        true
+    }
+
     /// Makes the top space `bytes` or more. Starting the heap, or a gap in the source, moves `end`.
     #[inline(always)]
     pub(super) fn make_room<P: Policy<Layout = L>>(
@@ -33,7 +59,10 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
             if shortfall > L::MAX_HEAP - self.limit {
                 return None;
             }
-            self.discard_before_growing(policy);
+            if self.discards_before_growing() {
+                // The top space is about to be used, so it is spared.
+                self.discard(policy, false);
+            }
             let granted = self.source.grow(shortfall)?;
             let granted = self.blocks().offset_of(granted).get();
             if S::CONTIGUOUS || granted == self.limit {

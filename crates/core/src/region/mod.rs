@@ -12,6 +12,7 @@ mod place;
 mod release;
 mod reshape;
 mod resize;
+mod sweep;
 
 /// A heap's memory, and the operations on its blocks. Each tells the policy of every free block
 /// that it makes or uses up.

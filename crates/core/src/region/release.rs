@@ -12,19 +12,36 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
         self.discard_if_idle(policy);
     }
 
-    /// One shared copy of [`release`](Self::release), for paths where code size matters more than a call.
+    /// Frees the `size` bytes at `tail`, just above a used block.
     #[inline(never)]
-    pub(super) fn release_rarely<P: Policy<Layout = L>>(&mut self, policy: &mut P, block: Block) {
-        self.release(policy, block);
+    pub(super) fn release_tail<P: Policy<Layout = L>>(
+        &mut self,
+        policy: &mut P,
+        tail: Block,
+        size: usize,
+    ) {
+        self.merge_with(policy, None, tail, size);
+        self.discard_if_idle(policy);
     }
 
     /// Returns the free block that `block` became part of, or the end if it joined the top space.
     #[inline(always)]
     pub(super) fn merge<P: Policy<Layout = L>>(&mut self, policy: &mut P, block: Block) -> Block {
         let blocks = self.blocks();
-        let size = blocks.size(block);
+        self.merge_with(policy, blocks.free_below(block), block, blocks.size(block))
+    }
+
+    /// Frees the `size` bytes at `block`, which need no tags, above the free block `below` if any.
+    #[inline(always)]
+    pub(super) fn merge_with<P: Policy<Layout = L>>(
+        &mut self,
+        policy: &mut P,
+        below: Option<Block>,
+        block: Block,
+        size: usize,
+    ) -> Block {
+        let blocks = self.blocks();
         let next = block.plus(size);
-        let below = blocks.free_below(block);
         let start = below.unwrap_or(block);
 
         if bumps::<L>() && next == self.end {

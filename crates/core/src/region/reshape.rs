@@ -17,14 +17,18 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
     }
 
     #[inline(always)]
-    fn shrink<P: Policy<Layout = L>>(&mut self, policy: &mut P, block: Block, size: usize) {
+    pub(super) fn shrink<P: Policy<Layout = L>>(
+        &mut self,
+        policy: &mut P,
+        block: Block,
+        size: usize,
+    ) {
         let blocks = self.blocks();
         let tag = blocks.tag(block);
         let rest = tag.size() - size;
         if rest >= L::MIN_BLOCK {
             blocks.write_used(block, tag.resized(size));
-            blocks.write_used(block.plus(size), Tag::used(rest));
-            self.release_rarely(policy, block.plus(size));
+            self.release_tail(policy, block.plus(size), rest);
         }
     }
 
@@ -44,7 +48,12 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
     }
 
     #[inline(always)]
-    fn grow_forward<P: Policy<Layout = L>>(&mut self, policy: &mut P, block: Block, size: usize) {
+    pub(super) fn grow_forward<P: Policy<Layout = L>>(
+        &mut self,
+        policy: &mut P,
+        block: Block,
+        size: usize,
+    ) {
         let tag = self.blocks().tag(block);
         let next = block.plus(tag.size());
         if self.borders_top(block) {
@@ -83,7 +92,7 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
     /// Moves the used `block` and its contents `distance` bytes down into the free block below it,
     /// and keeps its top where it is. `distance` is aligned, and is zero, all of that block,
     /// or leaves a block.
-    #[inline(never)]
+    #[inline]
     pub fn grow_backward<P: Policy<Layout = L>>(
         &mut self,
         policy: &mut P,

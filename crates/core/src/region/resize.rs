@@ -1,5 +1,7 @@
 //! The default resize rule.
 
+use core::ops::RangeInclusive;
+
 use super::Region;
 use crate::{Block, BlockLayout, Offset, Policy, Source};
 
@@ -19,19 +21,46 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
         align: usize,
     ) -> Option<Offset> {
         let wanted = L::block_size(size)?;
-        let current = self.blocks().size(block);
-        // A small excess may be the room that the last move added.
-        if current.wrapping_sub(wanted) > current / STEP_DIVISOR {
-            if wanted > current && wanted > self.reach(block) {
-                return self.outgrow(policy, block, wanted, align);
-            }
-            self.reshape(policy, block, wanted);
+        if self.resize_in_place(policy, block, wanted) {
+            return Some(block.payload());
         }
-        Some(block.payload())
+        self.outgrow(policy, block, wanted, align)
     }
 
-    #[inline(never)]
-    fn outgrow<P: Policy<Layout = L>>(
+    /// The first part of [`resize`](Self::resize), to a block size. If it declines, nothing has changed.
+    #[inline(always)]
+    pub fn resize_in_place<P: Policy<Layout = L>>(
+        &mut self,
+        policy: &mut P,
+        block: Block,
+        wanted: usize,
+    ) -> bool {
+        let current = self.blocks().size(block);
+        if wanted <= current {
+            // A small excess may be the room that the last move added.
+            if current - wanted > current / STEP_DIVISOR {
+                self.shrink(policy, block, wanted);
+            }
+            return true;
+        }
+        let fits = if self.borders_top(block) {
+            // Once in each step, the last block looks for a hole before the heap grows for it.
+            let same_step = current ^ wanted <= current / STEP_DIVISOR;
+            wanted - current <= self.top_space()
+                || (same_step && self.make_room_quickly(wanted - current))
+        } else {
+            wanted <= self.reach(block)
+        };
+        if fits {
+            self.grow_forward(policy, block, wanted);
+        }
+        fits
+    }
+
+    /// The rest of [`resize`](Self::resize), for a block size that
+    /// [`resize_in_place`](Self::resize_in_place) has just declined.
+    #[inline]
+    pub fn outgrow<P: Policy<Layout = L>>(
         &mut self,
         policy: &mut P,
         block: Block,
@@ -42,21 +71,37 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
         let step = (current / STEP_DIVISOR) & !(L::ALIGN - 1);
         let roomy = wanted.max(current + step).min(L::MAX_HEAP - L::PREFIX);
         let hole = self.hole_below(block, align);
-
-        if self.borders_top(block) {
-            let distance = Self::slide_at_top(hole, wanted - self.reach(block), align);
-            if distance > step || policy.find(self.blocks(), roomy).is_none() {
-                let distance = if distance > step { distance } else { 0 };
-                if let Some(grown) = self.regrow(policy, block, distance, wanted) {
-                    return Some(grown);
-                }
-            }
-        } else if hole + self.reach(block) >= roomy {
-            return self.regrow(policy, block, hole, roomy);
-        }
-
-        self.relocate(policy, block.payload(), roomy - L::OVERHEAD, align)
+        let slid = if self.borders_top(block) {
+            self.outgrow_at_top(policy, block, hole, wanted..=roomy, align)
+        } else if hole != 0 && hole + self.reach(block) >= roomy {
+            self.regrow(policy, block, hole, roomy)
+        } else {
+            None
+        };
+        slid.or_else(|| self.relocate(policy, block.payload(), roomy - L::OVERHEAD, align))
             .or_else(|| self.squeeze(policy, block, wanted, align))
+    }
+
+    /// Slides the last block down if that is worth the copy, and grows the heap for the rest. It
+    /// declines if a free block could take the larger of `sizes` instead.
+    #[inline(never)]
+    fn outgrow_at_top<P: Policy<Layout = L>>(
+        &mut self,
+        policy: &mut P,
+        block: Block,
+        hole: usize,
+        sizes: RangeInclusive<usize>,
+        align: usize,
+    ) -> Option<Offset> {
+        let (wanted, roomy) = sizes.into_inner();
+        let mut distance = Self::slide_at_top(hole, wanted - self.reach(block), align);
+        if distance <= self.blocks().size(block) / STEP_DIVISOR {
+            if policy.find(self.blocks(), roomy).is_some() {
+                return None;
+            }
+            distance = 0;
+        }
+        self.regrow(policy, block, distance, wanted)
     }
 
     /// How far the last block slides down before the heap grows for it: by the shortfall, or half
@@ -72,7 +117,7 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
     }
 
     /// Slides `block` down by `distance` and makes it `size` bytes, growing the heap if it is the last.
-    #[inline(always)]
+    #[inline(never)]
     fn regrow<P: Policy<Layout = L>>(
         &mut self,
         policy: &mut P,

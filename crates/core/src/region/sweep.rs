@@ -1,0 +1,64 @@
+//! Freeing a large share of the blocks at once.
+
+use super::Region;
+use crate::layout::bumps;
+use crate::{Block, BlockLayout, Blocks, Offset, Policy, Source, Tag};
+
+impl<L: BlockLayout, S: Source> Region<L, S> {
+    /// Frees each used block that `next` gives, and merges them all in one pass over the heap.
+    ///
+    /// It costs a little for every block of the heap, but indexes no block that is merged away, so it
+    /// beats [`release`](Self::release) once a large share is freed. `next` may read only payloads.
+    pub fn release_all<P: Policy<Layout = L>>(
+        &mut self,
+        policy: &mut P,
+        mut next: impl FnMut(&mut P, Blocks<'_, L>) -> Option<Block>,
+    ) {
+        let blocks = Blocks::<L>::new(self.base, self.end);
+        // Marked tells them from the free blocks that are in the index.
+        while let Some(block) = next(policy, blocks) {
+            blocks.set_tag(block, Tag::free(blocks.size(block)).marked(true));
+        }
+        let mut block = Block::at(Offset::new(L::PREFIX));
+        while block < self.end {
+            let tag = blocks.tag(block);
+            block = if tag.is_free() {
+                self.merge_span(policy, block)
+            } else {
+                block.plus(tag.size())
+            };
+        }
+        self.discard_if_idle(policy);
+    }
+
+    /// Makes one block of the free and marked blocks from `start` up, and returns the block above it.
+    #[inline(always)]
+    fn merge_span<P: Policy<Layout = L>>(&mut self, policy: &mut P, start: Block) -> Block {
+        let blocks = Blocks::<L>::new(self.base, self.end);
+        let (mut block, mut freed) = (start, 0);
+        while block != self.end && blocks.tag(block).is_free() {
+            let tag = blocks.tag(block);
+            if tag.is_marked() {
+                freed += tag.size();
+            } else {
+                policy.remove(blocks, block);
+            }
+            if block != start {
+                policy.absorbed(block, start);
+            }
+            block = block.plus(tag.size());
+        }
+        let size = block.above(start);
+        if bumps::<L>() && block == self.end {
+            policy.absorbed(block, start);
+            self.note_freed(size - freed, freed, usize::MAX);
+            self.end = start;
+        } else {
+            blocks.set_follows_free(block, true);
+            blocks.write_free(start, size);
+            policy.insert(blocks, start);
+            self.note_freed(size - freed, freed, 0);
+        }
+        block
+    }
+}

@@ -1,0 +1,65 @@
+//! Resizing. The core's rule does the work, once cached neighbours are out of its way.
+
+use tagheap_core::{Block, BlockLayout, Link, Offset, Region, Source};
+
+use crate::Hybrid;
+use crate::class::Class;
+
+impl<L: BlockLayout> Hybrid<L> {
+    #[inline(always)]
+    pub(crate) fn resize_payload<S: Source>(
+        &mut self,
+        region: &mut Region<L, S>,
+        payload: Offset,
+        size: usize,
+        align: usize,
+    ) -> Link<L> {
+        if let Some(class) = self.runs.map.slot_class(region.blocks(), payload) {
+            let fits = size <= class.size::<L>();
+            return if fits {
+                Link::to(payload)
+            } else {
+                region
+                    .relocate(self, payload, size, align)
+                    .map_or(Link::NONE, Link::to)
+            };
+        }
+        let Some(wanted) = L::block_size(size) else {
+            return Link::NONE;
+        };
+        if region.resize_in_place(self, Block::at(payload), wanted) {
+            return Link::to(payload);
+        }
+        self.outgrow(region, Block::at(payload), wanted, align)
+    }
+
+    #[inline(never)]
+    fn outgrow<S: Source>(
+        &mut self,
+        region: &mut Region<L, S>,
+        block: Block,
+        wanted: usize,
+        align: usize,
+    ) -> Link<L> {
+        let blocks = region.blocks();
+        if Self::shapes_heap(region, wanted) && self.cache.weight() > self.demand.stock() {
+            // One cached block below it can keep it from sliding down.
+            self.empty_cache(region);
+        } else if let Some(next) = blocks.next(block)
+            && let Some(class) = Class::of_block::<L>(blocks.size(next))
+            && self.cache.top(class) == Some(next.payload())
+        {
+            // The neighbour that was freed last is cheap to find.
+            self.cache.pop(blocks, class);
+            self.demand.remove_block(class);
+            self.release(region, next);
+        } else {
+            return region
+                .outgrow(self, block, wanted, align)
+                .map_or(Link::NONE, Link::to);
+        }
+        region
+            .resize(self, block, wanted - L::OVERHEAD, align)
+            .map_or(Link::NONE, Link::to)
+    }
+}
