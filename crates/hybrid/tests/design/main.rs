@@ -1,0 +1,5 @@
+//! What sets `hybrid` apart from the policies that pass the same conformance suite.
+
+mod damage;
+mod placement;
+mod rig;

@@ -1,0 +1,196 @@
+//! Where blocks go, and when the cache is emptied.
+
+use tagheap_core::layout::{Compact8, Compact16, Wide8, Wide16};
+use tagheap_core::{BlockLayout, PieceKind};
+
+use crate::rig::Rig;
+
+fn rig() -> Rig {
+    Rig::new(8 << 20)
+}
+
+fn common_sizes_lose_their_headers_on<L: BlockLayout>() {
+    for size in (1..=8).map(|units| units * L::ALIGN) {
+        let mut rig = Rig::<L>::new(8 << 20);
+        let count = (1 << 20) / size;
+        let blocks = rig.allocate_many(count, size);
+        assert_eq!(rig.usable_size(blocks[count - 1]), size);
+        // Half the saving or more, where a header would cost a whole unit.
+        let (heap, bound) = (rig.heap.heap_bytes(), count * (size + L::ALIGN / 2));
+        assert!(heap < bound, "{count} blocks of {size} took {heap}");
+    }
+}
+
+#[test]
+fn common_sizes_lose_their_headers() {
+    common_sizes_lose_their_headers_on::<Compact8>();
+    common_sizes_lose_their_headers_on::<Compact16>();
+    common_sizes_lose_their_headers_on::<Wide8>();
+    common_sizes_lose_their_headers_on::<Wide16>();
+}
+
+#[test]
+fn each_small_request_gets_the_least_room_that_holds_it() {
+    for size in 1..=300 {
+        let mut rig = rig();
+        let last = rig.allocate_many(100, size)[99];
+        let tagged = (size + 4).next_multiple_of(16) - 4;
+        let slot = size.next_multiple_of(16);
+        let least = if slot <= 128 {
+            slot.min(tagged)
+        } else {
+            tagged
+        };
+        assert_eq!(rig.usable_size(last), least, "for {size}");
+    }
+}
+
+#[test]
+fn a_size_used_one_at_a_time_ties_up_no_page() {
+    let mut rig = rig();
+    for _ in 0..1000 {
+        let block = rig.allocate(32);
+        rig.free(block);
+    }
+    assert_eq!(rig.heap.heap_bytes(), 16 + 48);
+}
+
+#[test]
+fn a_rare_size_gets_no_run_beside_a_common_one() {
+    let mut rig = rig();
+    rig.allocate_many(100, 40);
+    let block = rig.allocate(32);
+    assert_eq!(rig.usable_size(block), 44);
+}
+
+#[test]
+fn stand_ins_fill_holes_before_the_heap_grows_for_a_run() {
+    let mut rig = rig();
+    let holes: Vec<_> = (0..50)
+        .map(|_| (rig.allocate(500), rig.allocate(500)).0)
+        .collect();
+    holes.into_iter().for_each(|hole| rig.free(hole));
+    let before = rig.heap.heap_bytes();
+    rig.allocate_many(300, 32);
+    assert_eq!(rig.heap.heap_bytes(), before);
+}
+
+#[test]
+fn small_blocks_wait_unmerged_and_large_ones_do_not() {
+    for (size, cached) in [(24, true), (256, true), (269, false)] {
+        let mut rig = rig();
+        let blocks = rig.allocate_many(3, size);
+        rig.free(blocks[0]);
+        rig.free(blocks[1]);
+        assert_eq!(rig.pieces(PieceKind::Free).is_empty(), cached, "for {size}");
+        assert_eq!(rig.allocate(size), blocks[usize::from(cached)]);
+    }
+}
+
+#[test]
+fn refills_cut_ahead_in_proportion_to_demand() {
+    let mut rig = rig();
+    let most_ahead = |rig: &mut Rig, live: &mut usize, more: usize| {
+        let ahead = (0..more).map(|_| {
+            rig.allocate(24);
+            *live += 1;
+            (rig.heap.heap_bytes() - 16) / 32 - *live
+        });
+        ahead.max().unwrap()
+    };
+    let live = &mut 0;
+    assert_eq!(most_ahead(&mut rig, live, 500), 0);
+    assert_eq!(most_ahead(&mut rig, live, 2000), 4);
+    assert_eq!(most_ahead(&mut rig, live, 60_000), 32);
+}
+
+#[test]
+fn the_heap_does_not_grow_for_space_that_is_cached() {
+    // A few freed blocks are merged one by one, and many in one pass.
+    for (size, freed) in [(24, 400), (24, 9000), (32, 400), (32, 9000)] {
+        for (request, count) in [(100, 50), (48, 50), (1000, 5)] {
+            let mut rig = rig();
+            let blocks = rig.allocate_many(10_000, size);
+            blocks[..freed].iter().for_each(|&block| rig.free(block));
+            let before = rig.heap.heap_bytes();
+            rig.allocate_many(count, request);
+            assert_eq!(
+                rig.heap.heap_bytes(),
+                before,
+                "{freed} of {size}, then {request}"
+            );
+            assert_eq!(rig.heap.check(), Ok(()));
+        }
+    }
+}
+
+#[test]
+fn a_nearly_empty_cache_is_left_alone() {
+    let mut rig = rig();
+    rig.allocate(1 << 20);
+    let block = rig.allocate(24);
+    rig.free(block);
+    assert!(rig.allocate(5000) > block);
+    assert_eq!(rig.allocate(24), block);
+}
+
+#[test]
+fn runs_and_their_map_go_with_their_last_slot() {
+    let mut rig = rig();
+    let blocks: Vec<_> = (0..20_000)
+        .map(|index| rig.allocate(16 * (1 + index % 8)))
+        .collect();
+    blocks.into_iter().for_each(|block| rig.free(block));
+    rig.heap.trim();
+    assert_eq!(rig.bytes(PieceKind::Free), rig.heap.heap_bytes() - 16);
+}
+
+fn a_spare_slot_serves_any_smaller_request_on<L: BlockLayout>() {
+    let slot = 4 * L::ALIGN;
+    for size in 0..=slot {
+        let mut rig = Rig::<L>::new(16 << 10);
+        let spare = rig.allocate_many(100, slot)[90];
+        while rig.try_allocate(1).is_some() {}
+        rig.free(spare);
+        assert_eq!(rig.try_allocate(slot + 1), None);
+        assert_eq!(rig.try_allocate(size), Some(spare), "for {size}");
+    }
+}
+
+#[test]
+fn in_a_full_heap_a_spare_slot_serves_any_smaller_request() {
+    a_spare_slot_serves_any_smaller_request_on::<Compact8>();
+    a_spare_slot_serves_any_smaller_request_on::<Compact16>();
+    a_spare_slot_serves_any_smaller_request_on::<Wide8>();
+    a_spare_slot_serves_any_smaller_request_on::<Wide16>();
+}
+
+#[test]
+fn a_block_grows_into_the_neighbour_that_was_freed_last() {
+    let mut rig = rig();
+    rig.allocate(1 << 20);
+    let blocks = rig.allocate_many(3, 100);
+    rig.free(blocks[1]);
+    assert_eq!(rig.resize(blocks[0], 200), blocks[0]);
+}
+
+#[test]
+fn a_growing_buffer_reclaims_the_hole_that_it_left() {
+    let mut rig = rig();
+    let mut buffer = rig.allocate(10_000);
+    let mut note = rig.allocate(40);
+    for size in (10_000..100_000).step_by(24) {
+        buffer = rig.resize(buffer, size);
+        let next = rig.allocate(40);
+        rig.free(std::mem::replace(&mut note, next));
+    }
+    assert!(rig.heap.heap_bytes() < 103_000, "{}", rig.heap.heap_bytes());
+}
+
+#[test]
+fn the_tightest_of_similar_holes_is_taken() {
+    let mut rig = rig();
+    let holes = [5000, 4300, 4200, 4900].map(|size| (rig.allocate(size), rig.allocate(300)).0);
+    holes.into_iter().for_each(|hole| rig.free(hole));
+    assert_eq!(rig.allocate(4250), holes[1]);
+}
