@@ -41,25 +41,39 @@ impl<L: BlockLayout> Hybrid<L> {
         wanted: usize,
         align: usize,
     ) -> Link<L> {
-        let blocks = region.blocks();
+        if self.clear_the_way(region, block, wanted) && region.resize_in_place(self, block, wanted)
+        {
+            return Link::to(block.payload());
+        }
+        region
+            .outgrow(self, block, wanted, align)
+            .map_or(Link::NONE, Link::to)
+    }
+
+    /// Releases cached blocks that may be next to `block`, and says whether it did.
+    #[inline(always)]
+    fn clear_the_way<S: Source>(
+        &mut self,
+        region: &mut Region<L, S>,
+        block: Block,
+        wanted: usize,
+    ) -> bool {
         if Self::shapes_heap(region, wanted) && self.cache.weight() > self.demand.stock() {
             // One cached block below it can keep it from sliding down.
             self.empty_cache(region);
-        } else if let Some(next) = blocks.next(block)
-            && let Some(class) = Class::of_block::<L>(blocks.size(next))
-            && self.cache.top(class) == Some(next.payload())
-        {
-            // The neighbour that was freed last is cheap to find.
-            self.cache.pop(blocks, class);
-            self.demand.remove_block(class);
-            self.release(region, next);
-        } else {
-            return region
-                .outgrow(self, block, wanted, align)
-                .map_or(Link::NONE, Link::to);
+            return true;
         }
-        region
-            .resize(self, block, wanted - L::OVERHEAD, align)
-            .map_or(Link::NONE, Link::to)
+        let blocks = region.blocks();
+        let Some(next) = blocks.next(block) else {
+            return false;
+        };
+        // The neighbour that was freed last is cheap to find.
+        let cached = Class::of_block::<L>(blocks.size(next))
+            .filter(|&class| self.cache.top(class) == Some(next.payload()));
+        let Some(class) = cached else { return false };
+        self.cache.pop(blocks, class);
+        self.demand.remove_block(class);
+        self.release(region, next);
+        true
     }
 }

@@ -24,6 +24,17 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
         if self.resize_in_place(policy, block, wanted) {
             return Some(block.payload());
         }
+        self.outgrow_out_of_line(policy, block, wanted, align)
+    }
+
+    #[inline(never)]
+    fn outgrow_out_of_line<P: Policy<Layout = L>>(
+        &mut self,
+        policy: &mut P,
+        block: Block,
+        wanted: usize,
+        align: usize,
+    ) -> Option<Offset> {
         self.outgrow(policy, block, wanted, align)
     }
 
@@ -59,7 +70,7 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
 
     /// The rest of [`resize`](Self::resize), for a block size that
     /// [`resize_in_place`](Self::resize_in_place) has just declined.
-    #[inline]
+    #[inline(always)]
     pub fn outgrow<P: Policy<Layout = L>>(
         &mut self,
         policy: &mut P,
