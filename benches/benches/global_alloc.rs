@@ -14,7 +14,7 @@ use tagheap_trace::{OpKind, Trace};
 use talc::{TalcLock, source::Claim};
 
 const THREADS: [usize; 3] = [1, 2, 8];
-const ROUNDS: usize = 7;
+const ROUNDS: usize = 5;
 /// Replays in a round, shared among its threads.
 const REPLAYS: usize = 8;
 /// What most Rust types have.

@@ -23,3 +23,9 @@ pub use failure::Failure;
 
 #[doc(hidden)]
 pub use scenario::run as __run;
+
+/// The manual's samples need a strategy, and this crate's tests have them all.
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/using.md")]
+#[doc = include_str!("../../../docs/embedded.md")]
+mod manual {}

@@ -88,7 +88,7 @@ macro_rules! contract {
     };
 }
 
-contract!(version_02, allocator_api2_02);
+contract!(version_02, allocator_api2);
 contract!(version_04, allocator_api2_04);
 
 #[test]
