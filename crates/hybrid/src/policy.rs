@@ -39,6 +39,8 @@ pub struct Hybrid<L: BlockLayout = Compact16> {
     pub(crate) demand: Demand,
     /// Set from when the cache reaches its limit until the next allocation. It is empty meanwhile.
     pub(crate) draining: bool,
+    /// How much was freed in uncached blocks since an allocation last missed the cache.
+    pub(crate) streak: u16,
 }
 
 const _: () = assert!(size_of::<Hybrid<Wide16>>() < 1000);
@@ -54,6 +56,7 @@ unsafe impl<L: BlockLayout> Policy for Hybrid<L> {
         bins: Bins::EMPTY,
         demand: Demand::NONE,
         draining: false,
+        streak: 0,
     };
 
     #[inline(always)]
@@ -107,6 +110,7 @@ unsafe impl<L: BlockLayout> Policy for Hybrid<L> {
     #[inline(always)]
     fn free<S: Source>(&mut self, region: &mut Region<L, S>, payload: Offset) {
         match self.runs.map.class_of(region.blocks(), payload) {
+            None if S::RETAINS.is_some() => self.release_counting(region, Block::at(payload)),
             None => self.release(region, Block::at(payload)),
             Some(class) if self.cache_is_full::<S>() => self.drain(region, class, payload),
             Some(class) => self.cache.push(region.blocks(), class, payload),

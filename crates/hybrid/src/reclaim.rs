@@ -18,6 +18,9 @@ const SHAPING_SHARE: usize = 16;
 /// The most that the cache holds over a source that takes memory back, which cached blocks prevent.
 const HOSTED_LIMIT: usize = 4 << 20;
 
+/// In units of this many bytes, a streak of frees up to that limit fits in 16 bits.
+const STREAK_UNIT: usize = 128;
+
 impl<L: BlockLayout> Hybrid<L> {
     /// Whether to empty the cache rather than take the heap past its high-water mark.
     #[inline(always)]
@@ -53,10 +56,7 @@ impl<L: BlockLayout> Hybrid<L> {
         class: Class,
         payload: Offset,
     ) {
-        if !self.draining {
-            self.empty_cache(region);
-            self.draining = true;
-        }
+        self.start_draining(region);
         if class.is_slot() {
             self.return_slot(region, class, payload);
         } else {
@@ -65,10 +65,32 @@ impl<L: BlockLayout> Hybrid<L> {
         }
     }
 
+    /// Frees a block that is too large for the cache. In a long run of frees of mixed sizes the
+    /// cache may never fill, yet pin most pages, so these count towards its limit too.
+    #[inline(never)]
+    pub(crate) fn release_counting<S: Source>(&mut self, region: &mut Region<L, S>, block: Block) {
+        // One huge block is no sign of a long run.
+        let size = region.blocks().size(block).min(HOSTED_LIMIT / 64);
+        self.streak = self.streak.saturating_add((size / STREAK_UNIT) as u16);
+        region.release(self, block);
+        if usize::from(self.streak) > HOSTED_LIMIT / STREAK_UNIT {
+            self.start_draining(region);
+        }
+    }
+
+    #[inline(always)]
+    fn start_draining<S: Source>(&mut self, region: &mut Region<L, S>) {
+        if !self.draining {
+            self.empty_cache(region);
+            self.draining = true;
+        }
+    }
+
     #[inline(always)]
     pub(crate) fn stop_draining<S: Source>(&mut self) {
         if S::RETAINS.is_some() {
             self.draining = false;
+            self.streak = 0;
         }
     }
 

@@ -50,7 +50,7 @@ fn a_freed_gibibyte_leaves_resident_memory() {
 
 #[test]
 fn small_blocks_leave_resident_memory_too() {
-    in_children(&["tlsf"], "", |_| is_given_back(128 * MIB, 16..2048));
+    in_children(&["hybrid", "tlsf"], "", |_| is_given_back(128 * MIB, 16..2048));
 }
 
 #[test]
