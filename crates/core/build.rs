@@ -17,6 +17,8 @@ fn main() {
         // Emscripten's own `sbrk` assumes that nothing else grows the memory.
         ("wasm_memory", wasm && os != "emscripten"),
         ("bare_metal", bare_metal),
+        // Where code is flashed or downloaded, the larger steps are shared and not inlined.
+        ("small_code", bare_metal || wasm),
         (
             "critical_section",
             bare_metal || env::var_os("CARGO_FEATURE_CRITICAL_SECTION").is_some(),

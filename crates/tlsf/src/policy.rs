@@ -60,7 +60,9 @@ unsafe impl<L: BlockLayout> Policy for Tlsf<L> {
     };
     const FAILS_FAST: bool = true;
 
-    #[inline]
+    // Where code is flashed or downloaded, one copy of each serves all callers.
+    #[cfg_attr(any(target_os = "none", target_family = "wasm"), inline(never))]
+    #[cfg_attr(not(any(target_os = "none", target_family = "wasm")), inline)]
     fn insert(&mut self, blocks: Blocks<'_, L>, block: Block) {
         let Class(class) = Class::of::<L>(blocks.size(block));
         self.lists.push(blocks, class, block);
@@ -68,7 +70,8 @@ unsafe impl<L: BlockLayout> Policy for Tlsf<L> {
         self.summary |= 1 << (class / WORD);
     }
 
-    #[inline]
+    #[cfg_attr(any(target_os = "none", target_family = "wasm"), inline(never))]
+    #[cfg_attr(not(any(target_os = "none", target_family = "wasm")), inline)]
     fn remove(&mut self, blocks: Blocks<'_, L>, block: Block) {
         if let Some((class, emptied)) = self.lists.remove(blocks, block) {
             let word = &mut self.words[class / WORD];
@@ -77,7 +80,8 @@ unsafe impl<L: BlockLayout> Policy for Tlsf<L> {
         }
     }
 
-    #[inline]
+    #[cfg_attr(any(target_os = "none", target_family = "wasm"), inline(never))]
+    #[cfg_attr(not(any(target_os = "none", target_family = "wasm")), inline)]
     fn find(&self, blocks: Blocks<'_, L>, size: usize) -> Option<Block> {
         let class = Class::of::<L>(size);
         // Rounding up at once would pass over a block of this very size that was just freed.

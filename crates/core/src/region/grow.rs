@@ -44,7 +44,7 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
     }
 
     /// Makes the top space `bytes` or more. Starting the heap, or a gap in the source, moves `end`.
-    #[inline(always)]
+    #[cfg_attr(not(small_code), inline(always))]
     pub(super) fn make_room<P: Policy<Layout = L>>(
         &mut self,
         policy: &mut P,

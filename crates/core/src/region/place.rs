@@ -6,7 +6,7 @@ use crate::{Block, BlockLayout, Policy, Source, Tag};
 impl<L: BlockLayout, S: Source> Region<L, S> {
     /// Makes a used block for a request of `size` bytes aligned to `align`, a power of two: from
     /// the policy's fit, else by growing, else from any block that a search turns up.
-    #[inline(always)]
+    #[cfg_attr(not(small_code), inline(always))]
     pub fn allocate<P: Policy<Layout = L>>(
         &mut self,
         policy: &mut P,
@@ -27,7 +27,7 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
 
     /// Uses the low end of the free `block` for the given block size, and splits off the rest if
     /// that makes a block.
-    #[inline(always)]
+    #[cfg_attr(not(small_code), inline(always))]
     pub fn take<P: Policy<Layout = L>>(
         &mut self,
         policy: &mut P,
@@ -55,7 +55,7 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
     }
 
     /// Gives `block` the used `tag`, out of `total` bytes that end where a vacated free block did.
-    #[inline(always)]
+    #[cfg_attr(not(small_code), inline(always))]
     pub(super) fn carve<P: Policy<Layout = L>>(
         &self,
         policy: &mut P,

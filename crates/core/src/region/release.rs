@@ -25,14 +25,14 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
     }
 
     /// Returns the free block that `block` became part of, or the end if it joined the top space.
-    #[inline(always)]
+    #[cfg_attr(not(small_code), inline(always))]
     pub(super) fn merge<P: Policy<Layout = L>>(&mut self, policy: &mut P, block: Block) -> Block {
         let blocks = self.blocks();
         self.merge_with(policy, blocks.free_below(block), block, blocks.size(block))
     }
 
     /// Frees the `size` bytes at `block`, which need no tags, above the free block `below` if any.
-    #[inline(always)]
+    #[cfg_attr(not(small_code), inline(always))]
     pub(super) fn merge_with<P: Policy<Layout = L>>(
         &mut self,
         policy: &mut P,
