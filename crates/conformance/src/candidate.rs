@@ -39,7 +39,8 @@ impl Candidate {
             layout_name: type_name::<P::Layout>(),
             build: |ground| match ground.supply() {
                 Supply::Plain => Box::new(Heap::<P, _>::new(Plain(ground))),
-                Supply::Paged | Supply::Erratic => Box::new(Heap::<P, _>::new(Paged(ground))),
+                Supply::Paged => Box::new(Heap::<P, _>::new(Paged::<false>(ground))),
+                Supply::Erratic => Box::new(Heap::<P, _>::new(Paged::<true>(ground))),
             },
             shape: Shape {
                 align: P::Layout::ALIGN,

@@ -225,12 +225,13 @@ unsafe impl Source for Plain {
     }
 }
 
-/// The source for [`Supply::Paged`] and [`Supply::Erratic`].
-pub(crate) struct Paged(pub(crate) Rc<Ground>);
+/// The source for [`Supply::Paged`], or with `GAPS` for [`Supply::Erratic`].
+pub(crate) struct Paged<const GAPS: bool>(pub(crate) Rc<Ground>);
 
-// SAFETY: the ground grants each byte of its memory once, in order, and here zeroes it first.
-unsafe impl Source for Paged {
-    const CONTIGUOUS: bool = false;
+// SAFETY: the ground grants each byte of its memory once, in order, and here zeroes it first. It
+// leaves gaps only when it is erratic.
+unsafe impl<const GAPS: bool> Source for Paged<GAPS> {
+    const CONTIGUOUS: bool = !GAPS;
     const ZEROED: bool = true;
     const RETAINS: Option<usize> = Some(4096);
 

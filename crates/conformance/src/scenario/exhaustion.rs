@@ -92,3 +92,18 @@ pub(super) fn the_largest_allocation_is_exact(rig: &Rig) -> Outcome {
         heap.probe_largest()
     })
 }
+
+/// So many that a policy which prepares blocks in proportion to demand reaches its largest batches.
+pub(super) fn a_thousand_blocks_of_one_size_come_and_go(rig: &Rig) -> Outcome {
+    const SIZE: usize = 7 * 16;
+    rig.with(Setup::plain(1024 * SIZE), |heap| {
+        heap.check_every(500);
+        let mut blocks = heap.exhaust(SIZE)?;
+        fastrand::Rng::with_seed(0).shuffle(&mut blocks);
+        let freed = blocks.len() / 4;
+        heap.free_each(blocks.drain(..freed))?;
+        heap.walk()?;
+        (0..freed).try_for_each(|_| heap.allocate(SIZE).map(drop))?;
+        heap.free_each(blocks)
+    })
+}
