@@ -6,6 +6,9 @@ use crate::{BlockLayout, Policy, Source, Word};
 /// A free block is worth a system call from this size up.
 const LARGE: usize = 32 << 10;
 
+/// However small it is, a block between two large free spaces keeps a page resident.
+const PINNED: usize = 4096;
+
 /// A growing heap keeps this share of its size idle at most. What is idle then could not serve the
 /// request, and would add to the peak.
 const IDLE_SHARE_WHILE_GROWING: usize = 32;
@@ -20,9 +23,11 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
     pub(super) fn note_freed(&mut self, below: usize, size: usize, above: usize) {
         if S::RETAINS.is_some() && above.saturating_add(below + size) >= LARGE {
             let uncounted = |bytes: usize| if bytes < LARGE { bytes } else { 0 };
+            let joins_large = below >= LARGE && above >= LARGE;
+            let freed = if joins_large { size.max(PINNED) } else { size };
             self.idle = self
                 .idle
-                .saturating_add(uncounted(below) + size + uncounted(above));
+                .saturating_add(uncounted(below) + freed + uncounted(above));
         }
     }
 

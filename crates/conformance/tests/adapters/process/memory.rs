@@ -50,7 +50,9 @@ fn a_freed_gibibyte_leaves_resident_memory() {
 
 #[test]
 fn small_blocks_leave_resident_memory_too() {
-    in_children(&["hybrid", "tlsf"], "", |_| is_given_back(128 * MIB, 16..2048));
+    in_children(&["hybrid", "tlsf"], "", |_| {
+        is_given_back(128 * MIB, 16..2048)
+    });
 }
 
 #[test]
@@ -100,5 +102,18 @@ fn under_a_limit_several_heaps_grow_side_by_side() {
                 );
             }
         }
+    });
+}
+
+#[test]
+fn pages_that_scattered_survivors_pinned_leave_with_them() {
+    in_children(&["hybrid", "tlsf"], "", |heap| {
+        let pairs = iter::repeat_with(|| (vec![1_u8; 600], untouched(40 << 10)));
+        let (survivors, others): (Vec<_>, Vec<_>) = pairs.take(25_000).unzip();
+        drop(others);
+        heap.trim();
+        assert!(resident() > 90 * MIB);
+        drop(survivors);
+        assert!(resident() < 64 * MIB, "{} MiB", resident() / MIB);
     });
 }

@@ -21,6 +21,7 @@ trait Inspect: GlobalAlloc + Sync {
     fn check(&self) -> Result<(), Fault>;
     fn walk(&self, visit: &mut dyn FnMut(Piece));
     fn paused(&self, run: fn() -> i32) -> i32;
+    fn trim(&self);
 }
 
 impl<P: Policy + Send, Y: Layer> Inspect for Shared<P, Reserved, Y> {
@@ -34,6 +35,10 @@ impl<P: Policy + Send, Y: Layer> Inspect for Shared<P, Reserved, Y> {
 
     fn paused(&self, run: fn() -> i32) -> i32 {
         self.paused(run)
+    }
+
+    fn trim(&self) {
+        self.trim();
     }
 }
 
