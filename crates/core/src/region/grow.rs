@@ -1,10 +1,15 @@
 //! Getting memory from the source, and making new blocks at the top.
 
+use core::ptr::NonNull;
+
 use super::Region;
 use crate::layout::{Growth, bumps, has_footers};
 use crate::{Block, BlockLayout, Offset, Policy, Source, Tag, Word};
 
 impl<L: BlockLayout, S: Source> Region<L, S> {
+    /// The most that a gap's block and the next header take of the grant after it.
+    const GAP_MARGIN: usize = L::MIN_BLOCK + L::ALIGN;
+
     /// Makes a used block of the given block size at the top, growing the heap as the layout says.
     #[inline(always)]
     pub fn extend<P: Policy<Layout = L>>(&mut self, policy: &mut P, size: usize) -> Option<Block> {
@@ -50,12 +55,19 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
         policy: &mut P,
         bytes: usize,
     ) -> Option<()> {
+        let mut gaps = 0;
         while self.top_space() < bytes {
             if self.limit == 0 {
                 self.start(policy)?;
                 continue;
             }
-            let shortfall = bytes - self.top_space();
+            // A source that has left two gaps running may leave one each time, and then only a
+            // grant that is enough by itself will do.
+            let shortfall = if S::CONTIGUOUS || gaps < 2 {
+                bytes - self.top_space()
+            } else {
+                bytes + Self::GAP_MARGIN
+            };
             if shortfall > L::MAX_HEAP - self.limit {
                 return None;
             }
@@ -70,6 +82,7 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
                 break;
             }
             self.bridge_gap(policy, granted, shortfall)?;
+            gaps += 1;
         }
         Some(())
     }
@@ -103,15 +116,19 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
     #[cold]
     #[inline(never)]
     pub(super) fn start<P: Policy<Layout = L>>(&mut self, policy: &mut P) -> Option<()> {
-        let padding = self.source.grow(0)?.addr().get().wrapping_neg() % L::ALIGN;
-        let granted = self.source.grow(padding + L::PREFIX)?;
-        if !S::CONTIGUOUS && !(granted.addr().get() + padding).is_multiple_of(L::ALIGN) {
-            // Something else moved the break between the two calls. The next request tries again.
-            return None;
+        let padding_at = |start: NonNull<u8>| start.addr().get().wrapping_neg() % L::ALIGN;
+        let mut padding = padding_at(self.source.grow(0)?);
+        let mut granted = self.source.grow(padding + L::PREFIX)?;
+        let mut spare = 0;
+        if !S::CONTIGUOUS && padding_at(granted) != padding {
+            // A gap came between the two calls. This much holds the prefix wherever it lies.
+            granted = self.source.grow(L::ALIGN + L::PREFIX)?;
+            padding = padding_at(granted);
+            spare = L::ALIGN - padding;
         }
         self.base = granted;
         self.base = self.blocks().pointer(Offset::new(padding));
-        self.limit = L::PREFIX;
+        self.limit = L::PREFIX + spare;
         self.move_end(Block::at(Offset::new(L::PREFIX)));
         self.blocks().zero(Offset::new(0), L::PREFIX);
         if let Growth::Chunks { first, .. } = L::GROWTH {
@@ -177,8 +194,7 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
         mut granted: usize,
         bytes: usize,
     ) -> Option<()> {
-        // Room for the gap block's footer and the next header, wherever the grant starts.
-        let margin = L::MIN_BLOCK + L::ALIGN;
+        let margin = Self::GAP_MARGIN;
         let mut limit = granted.checked_add(bytes)?;
         while limit - granted < margin {
             let more = self.source.grow(margin)?;
