@@ -73,6 +73,8 @@ impl<P: Policy, S: Source> Heap<P, S> {
         if S::ZEROED
             && bumps::<P::Layout>()
             && bytes > PAGE
+            // Above a gap, new memory may already have been a free block.
+            && (S::CONTIGUOUS || payload.get() <= granted.max(P::Layout::PREFIX))
             && self.policy.block_of(blocks, payload).is_some()
         {
             bytes = bytes.min(

@@ -63,3 +63,25 @@ fn a_source_may_leave_a_gap_before_every_grant() {
     serves_from_scattered_grants::<Tlsf<Textbook8>>();
     serves_from_scattered_grants::<Explicit<Chunked>>();
 }
+
+/// The space between two gaps is new, but has been a free block, with a footer.
+#[test]
+fn a_zeroed_block_from_between_two_gaps_is_zero() {
+    let mut memory = memory(1 << 15);
+    let to_boundary = memory.as_ptr().align_offset(256);
+    let mut served = 0;
+    for (size, gap) in (5000..5016).flat_map(|size| (1..=256).map(move |gap| (size, gap))) {
+        let mut gaps = [to_boundary, 0, gap, 100, 0].into_iter();
+        let mut heap = Heap::<Explicit<Compact16>, _>::new(Scattered {
+            memory: Slice::new(&mut memory),
+            gap: || gaps.next(),
+        });
+        if let Ok(block) = heap.allocate_zeroed(Layout::from_size_align(size, 256).unwrap()) {
+            // SAFETY: the block is live, and all of the memory is initialised.
+            let bytes = unsafe { NonNull::slice_from_raw_parts(block, size).as_ref() };
+            assert!(bytes == vec![0; size], "{size} bytes, after a gap of {gap}");
+            served += 1;
+        }
+    }
+    assert_ne!(served, 0);
+}
