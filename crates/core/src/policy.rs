@@ -36,17 +36,30 @@ use crate::{Audit, Block, BlockLayout, Blocks, Offset, PieceKind, Region, Source
 ///
 /// The mechanism trusts a policy, and so do the [`Blocks`] and [`Region`] that it is handed.
 ///
-/// - [`find`](Self::find) and [`search`](Self::search) return only blocks that were inserted and
-///   not yet removed, of the size asked for or more.
-/// - It gives a view or a region only current blocks of that heap, in the state (used or free)
-///   that the method asks for, and only block sizes that [`BlockLayout::block_size`] gave.
-/// - It touches only memory that is its own: the first two links' worth of a listed block's payload,
-///   and blocks that it allocated and has not handed out. The rest of a free block may be discarded
-///   at any time. A reserved block that it did not make may be a gap in the source's memory.
-/// - A method that it replaces keeps the promises of the [`Heap`](crate::Heap) method of that name.
-///   Every payload is aligned for the layout too, and keeps its usable size until it is resized.
+/// - [`find`](Self::find) returns, and [`search`](Self::search) offers and returns, only blocks that
+///   were inserted and not yet removed, of the size asked for or more. `search` returns only one that
+///   was accepted.
+/// - It keeps the conditions of each method that it calls on a view, a region, a list or another
+///   policy. It gives them only current blocks of that heap, in the state (used or free) that the
+///   method asks for, and only block sizes that [`BlockLayout::block_size`] could give.
+/// - Besides reading tags, it touches only memory that is its own: the first two links' worth of a
+///   listed block's payload, and what it allocated or was freed to it and has not handed out. The
+///   rest of a free block may be discarded at any time. A reserved block that it did not make may be
+///   a gap in the source's memory.
 /// - It passes a view, a region or an audit to no code that it does not vouch for, and does not
 ///   unwind.
+///
+/// One that replaces [`allocate`](Self::allocate) or a method after it promises more:
+///
+/// - `allocate`, `free`, `resize` and `usable_size` keep the promises of the [`Heap`](crate::Heap)
+///   methods of those names. Every payload is aligned for the layout too, and keeps its usable size
+///   until it is resized.
+/// - [`block_of`](Self::block_of) names a block only if all of its payload is the owner's. A region
+///   may then resize it without a call of [`resize`](Self::resize).
+/// - If such a block has over 4096 bytes and the heap grew for it, `allocate` has left the new memory
+///   in it untouched, but for the block's first `MIN_BLOCK` bytes. A zeroed request relies on that.
+/// - After [`reclaim`](Self::reclaim), each used block is a live allocation or is
+///   [reserved](Blocks::reserve), and the slots that [`describe`](Self::describe) calls used are live.
 pub unsafe trait Policy: Sized {
     /// The shape of the blocks. A policy is usually generic over it.
     type Layout: BlockLayout;

@@ -8,7 +8,8 @@ use tagheap_core::{Block, BlockLayout, Offset, Policy, Region, Source};
 ///
 /// # Safety
 ///
-/// A rule makes the promises of [`Policy`] for its one method.
+/// A rule makes the promises that a [`Policy`] makes of its `resize`. It gives the region no policy
+/// but the one that came with it.
 pub unsafe trait ResizeRule {
     /// Makes the used `block`, which is aligned to `align`, hold `size` bytes. On failure it is unchanged.
     fn resize<P: Policy, S: Source>(

@@ -23,7 +23,7 @@ mod sweep;
 /// ```
 ///
 /// Like [`Blocks`], it is only ever handed to a [`Policy`](crate::Policy), which vouches for the
-/// arguments. A *block size* below is one that [`BlockLayout::block_size`] gave.
+/// arguments. A *block size* below is one that [`BlockLayout::block_size`] could give.
 #[derive(Debug)]
 pub struct Region<L, S> {
     /// Aligned for the layout. It dangles until the heap starts, at its first request.

@@ -39,10 +39,12 @@ pub trait ConstSource: Source {
 ///
 /// - The bytes that [`grow`](Self::grow) grants are valid for reads and writes, and are used by
 ///   nothing else, for as long as the source lives. Moving the source does not move them.
-/// - The first pointer that it returns, even for no bytes, may be offset to reach all later grants.
+/// - Every pointer that it returns, even for no bytes, may be offset to reach all later grants.
+/// - [`discard`](Self::discard) changes no byte outside its range, and leaves the range granted.
 /// - Its constants are true of it, and its methods do not unwind.
 pub unsafe trait Source {
     /// Whether each grant starts where the last one ended. If not, the heap steps over the gap.
+    /// It cannot use a grant that lies below an earlier one.
     const CONTIGUOUS: bool = true;
 
     /// Whether newly granted bytes are zero, so that a zeroed allocation need not touch them.
