@@ -9,9 +9,13 @@ const LARGE: usize = 32 << 10;
 /// However small it is, a block between two large free spaces keeps a page resident.
 const PINNED: usize = 4096;
 
-/// A growing heap keeps this share of its size idle at most. What is idle then could not serve the
-/// request, and would add to the peak.
-const IDLE_SHARE_WHILE_GROWING: usize = 32;
+/// A heap keeps this share of its size idle. A discard visits every large free block, so in a
+/// larger heap it must be rarer.
+const IDLE_SHARE: usize = 32;
+
+/// For each so many bytes that had to be faulted in again, one more may lie idle. So a program that
+/// frees and refills a buffer pays for that this many times, and one that is done with it pays nothing.
+const REFAULTS_PER_BYTE_KEPT: usize = 4;
 
 /// Below this, the page faults that follow a discard cost more than the memory is worth.
 const LEAST_DISCARD: usize = 8 * LARGE;
@@ -42,22 +46,30 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
     #[inline(always)]
     pub(super) fn note_busy(&mut self, size: usize) {
         if S::RETAINS.is_some() {
+            self.refaulted = self
+                .refaulted
+                .saturating_add(size.saturating_sub(self.idle));
             self.idle = self.idle.saturating_sub(size);
         }
     }
 
     #[inline(always)]
     pub(super) fn discard_if_idle<P: Policy<Layout = L>>(&mut self, policy: &P) {
-        if S::RETAINS.is_some_and(|retained| self.idle > retained) {
+        let allowed = self.least_kept() + self.refaulted / REFAULTS_PER_BYTE_KEPT;
+        if S::RETAINS.is_some_and(|most| self.idle > allowed.min(most)) {
             self.discard(policy, true);
         }
     }
 
     #[inline(always)]
+    fn least_kept(&self) -> usize {
+        LEAST_DISCARD.max(self.limit / IDLE_SHARE)
+    }
+
+    /// What is idle when the heap grows could not serve the request, and would add to the peak.
+    #[inline(always)]
     pub(super) fn discards_before_growing(&self) -> bool {
-        S::RETAINS.is_some()
-            && self.idle.saturating_sub(self.top_space())
-                > LEAST_DISCARD.max(self.limit / IDLE_SHARE_WHILE_GROWING)
+        S::RETAINS.is_some() && self.idle.saturating_sub(self.top_space()) > self.least_kept()
     }
 
     /// Discards the inside of every large free block, sparing its links and tags.

@@ -44,7 +44,7 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
         if !plain || shortfall > L::MAX_HEAP - self.limit || self.source.grow(shortfall).is_none() {
             return false;
         }
-        self.limit += shortfall;
+        self.raise_limit(shortfall);
         true
     }
 
@@ -78,13 +78,20 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
             let granted = self.source.grow(shortfall)?;
             let granted = self.blocks().offset_of(granted).get();
             if S::CONTIGUOUS || granted == self.limit {
-                self.limit += shortfall;
+                self.raise_limit(shortfall);
                 break;
             }
             self.bridge_gap(policy, granted, shortfall)?;
             gaps += 1;
         }
         Some(())
+    }
+
+    /// New top space is idle until it is used.
+    #[inline(always)]
+    fn raise_limit(&mut self, bytes: usize) {
+        self.limit += bytes;
+        self.note_freed(0, bytes, usize::MAX);
     }
 
     /// Turns the low `size` bytes of the top space into a used block.

@@ -34,6 +34,8 @@ pub struct Region<L, S> {
     limit: usize,
     /// Roughly, the bytes of large free spaces that have not been discarded.
     idle: usize,
+    /// Roughly, the bytes that were discarded and then used again.
+    refaulted: usize,
     source: S,
     layout: PhantomData<L>,
 }
@@ -48,6 +50,7 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
             end: Block::at(Offset::new(0)),
             limit: 0,
             idle: 0,
+            refaulted: 0,
             source,
             layout: PhantomData,
         }

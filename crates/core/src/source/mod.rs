@@ -50,7 +50,7 @@ pub unsafe trait Source {
     /// Whether newly granted bytes are zero, so that a zeroed allocation need not touch them.
     const ZEROED: bool = false;
 
-    /// How many bytes may lie unused in large free blocks before the heap
+    /// The most bytes that may lie unused in large free blocks before the heap
     /// [discards](Self::discard) them. With `None` it never does, and keeps no count.
     const RETAINS: Option<usize> = None;
 

@@ -10,7 +10,8 @@ use crate::os;
 const STEP: usize = 1 << 20;
 
 /// Address space that is reserved at the first request, committed as the heap grows, and unmapped
-/// on drop. Once 32 MiB lie idle in large free blocks, their pages go back to the system.
+/// on drop. The pages of large free blocks go back to the system. A program that keeps using
+/// them again is left more of them, up to 32 MiB.
 ///
 /// ```text
 /// base              granted     committed                   capacity

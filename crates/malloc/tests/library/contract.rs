@@ -67,3 +67,8 @@ fn large_blocks_grow_intact_and_are_never_resident_twice() {
         succeed(program.command().env("TAGHEAP_STRATEGY", strategy));
     }
 }
+
+#[test]
+fn freed_pages_go_back_unless_they_keep_being_reused() {
+    succeed(&mut Program::compile("idle", Linkage::Preloaded).command());
+}
