@@ -1,5 +1,7 @@
 //! How much of each class the program uses, and so how much is worth preparing at once.
 
+use tagheap_core::Source;
+
 use crate::class::{BLOCK_CLASSES, Class, SLOT_CLASSES};
 
 /// A batch is at most these shares of its class and of the heap, as the last one may never be used.
@@ -8,6 +10,10 @@ const BATCH_SHARE_OF_HEAP: usize = 512;
 
 /// By this size the cost of a refill is spread thin.
 const LARGEST_BATCH: usize = 1024;
+
+/// A hosted heap outgrows the processor's caches. The prefetcher follows a walk over blocks of one
+/// size only if they lie together for several pages.
+const LARGEST_HOSTED_BATCH: usize = 32 << 10;
 
 /// A size gets runs once it recurs, and enough of its stand-ins are in use at one time. So a size
 /// that is asked for often, but one at a time, ties up no page.
@@ -46,11 +52,20 @@ impl Demand {
 
     /// How many bytes of blocks of `size` to cut ahead of need.
     #[inline(always)]
-    pub(crate) fn batch_bytes(&self, class: Class, size: usize, heap_bytes: usize) -> usize {
+    pub(crate) fn batch_bytes<S: Source>(
+        &self,
+        class: Class,
+        size: usize,
+        heap_bytes: usize,
+    ) -> usize {
         let in_use = usize::from(self.blocks[class.block_index()]) * size;
         (in_use / BATCH_SHARE_OF_CLASS)
             .min(heap_bytes / BATCH_SHARE_OF_HEAP)
-            .min(LARGEST_BATCH)
+            .min(if S::RETAINS.is_some() {
+                LARGEST_HOSTED_BATCH
+            } else {
+                LARGEST_BATCH
+            })
     }
 
     /// Counts a request that found no slot, and says whether the class has earned runs.

@@ -74,7 +74,7 @@ impl<L: BlockLayout> Hybrid<L> {
         let room = hole.map_or(usize::MAX, |hole| region.blocks().size(hole) - size);
         let batch = self
             .demand
-            .batch_bytes(class, size, region.heap_bytes())
+            .batch_bytes::<S>(class, size, region.heap_bytes())
             .min(room);
         let extra = if batch < size {
             0
