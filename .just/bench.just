@@ -3,10 +3,10 @@
 bench name *args:
     @name=$1; shift; cargo run --release -- run --strategy "$name,hybrid,talc,rlsf,dlmalloc" "$@"
 
-# Compare every strategy and peer, on our traces or on the paths given; takes flags
+# Compare every strategy and peer, on our traces or on the paths given, and write the report; takes flags
 [positional-arguments]
 bench-all *args:
-    @cargo run --release -- run "$@"
+    @cargo run --release -- run --html "${CARGO_TARGET_DIR:-$PWD/target}/report.html" "$@"
 
 # Run the criterion benchmarks; takes a filter such as python/hybrid
 [positional-arguments]
@@ -32,3 +32,7 @@ textbook folder:
 [positional-arguments]
 results *args:
     @benches/scripts/results.py "$@"
+
+# Drive the HTML report in headless Chromium (needs Node.js 20)
+test-report:
+    @.ci/checks/report.sh

@@ -9,7 +9,7 @@ use crate::arena::Arena;
 use crate::budget::Budget;
 use crate::contender::Contender;
 use crate::error::Error;
-use crate::guard::Job;
+use crate::guard::{Job, start_each};
 use crate::replay::{Footprint, validate};
 use crate::results::{Results, Row, Settings};
 use crate::rounds;
@@ -177,30 +177,24 @@ impl Comparison {
         Arena::new(size).map_err(|error| Failure::new(Status::OutOfMemory, error.to_string()))
     }
 
-    /// Validation is not timed, so it runs on every core, unless that would multiply a large heap.
+    /// How many untimed replays run at once: one on every core, unless that would multiply a large
+    /// heap.
+    pub(crate) fn width(trace: &Trace) -> usize {
+        let large = trace.peak_payload() > 128 << 20 || trace.slot_count() > 1 << 20;
+        let cores = std::thread::available_parallelism().map_or(1, NonZero::get);
+        if large { 1 } else { cores.min(8) }
+    }
+
     fn validate_all(
         &self,
         trace: &Trace,
         progress: &mut dyn FnMut(&Trace),
     ) -> Vec<Result<Footprint, Failure>> {
-        let large = trace.peak_payload() > 128 << 20 || trace.slot_count() > 1 << 20;
-        let cores = std::thread::available_parallelism().map_or(1, NonZero::get);
-        let width = if large { 1 } else { cores.min(8) };
         let budget = self.budget.for_trace(trace, self.check);
-        let mut jobs: Vec<Validation> = Vec::new();
-        for contender in &self.contenders {
-            while jobs
-                .iter_mut()
-                .map(Job::is_done)
-                .filter(|done| !done)
-                .count()
-                >= width
-            {
-                std::thread::sleep(Duration::from_micros(500));
-            }
-            jobs.push(self.start_validation(contender, trace, budget));
+        let jobs = start_each(Self::width(trace), &self.contenders, |contender| {
             progress(trace);
-        }
+            self.start_validation(contender, trace, budget)
+        });
         jobs.into_iter().map(|job| conclude(job, trace)).collect()
     }
 

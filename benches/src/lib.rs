@@ -17,6 +17,7 @@ mod output;
 mod profile;
 mod registry;
 mod replay;
+mod report;
 mod results;
 mod rounds;
 mod statistics;

@@ -62,21 +62,12 @@ impl Failure {
 
     /// Names the operation with this index, or the end of the trace if there is none.
     pub(crate) fn at(self, trace: &Trace, index: usize) -> Self {
-        let Some(op) = trace.ops().get(index) else {
+        if index >= trace.ops().len() {
             return self.during("after the last operation");
-        };
-        let verb = match op.kind() {
-            OpKind::Allocate => "allocate",
-            OpKind::AllocateZeroed => "allocate and zero",
-            OpKind::Resize => "resize to",
-            OpKind::Free => "free",
-            OpKind::Write => "write",
-        };
-        let number = trace.op_number(index);
-        let phase = format!("operation {number} ({verb} {} bytes)", op.size());
+        }
         Self {
-            operation: Some(number),
-            ..self.during(&phase)
+            operation: Some(trace.op_number(index)),
+            ..self.during(&describe_operation(trace, index))
         }
     }
 
@@ -86,4 +77,18 @@ impl Failure {
             ..self
         }
     }
+}
+
+/// Such as "operation 7 (free 24 bytes)".
+pub(crate) fn describe_operation(trace: &Trace, index: usize) -> String {
+    let op = trace.ops()[index];
+    let verb = match op.kind() {
+        OpKind::Allocate => "allocate",
+        OpKind::AllocateZeroed => "allocate and zero",
+        OpKind::Resize => "resize to",
+        OpKind::Free => "free",
+        OpKind::Write => "write",
+    };
+    let number = trace.op_number(index);
+    format!("operation {number} ({verb} {} bytes)", op.size())
 }

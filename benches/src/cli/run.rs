@@ -16,6 +16,7 @@ use crate::inputs;
 use crate::output::data;
 use crate::output::table::PerTrace;
 use crate::output::text::{inert, note};
+use crate::report::{self, Destination};
 use crate::results::Results;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
@@ -47,6 +48,9 @@ pub(super) struct Run {
     /// Show what changed since a run that was saved with --format json
     #[arg(long, value_name = "OLD.json")]
     baseline: Option<PathBuf>,
+    /// Also write the report: one page, with charts and a map of each heap
+    #[arg(long, value_name = "FILE", overrides_with = "html")]
+    html: Option<PathBuf>,
 }
 
 impl Run {
@@ -63,6 +67,7 @@ impl Run {
             .check(self.check);
         let read_baseline = |path| Baseline::read(path, comparison.align.bytes());
         let baseline = self.baseline.as_deref().map(read_baseline).transpose()?;
+        let destination = self.html.as_deref().map(Destination::check).transpose()?;
         let traces = inputs::load(&self.selection.paths)?;
         if cfg!(debug_assertions) && rounds > 0 {
             note("warning: this build is not optimised, so its speeds mean little: use --release");
@@ -76,7 +81,18 @@ impl Run {
         drop(bar);
 
         let failed = results.rows().iter().any(|row| row.status().is_failure());
-        Verdict::after_printing(self.print(&results, baseline.as_ref()), failed)
+        let printed = self.print(&results, baseline.as_ref());
+        if let Some(destination) = destination {
+            let bar = progress_bar(traces.len()).with_message("mapping the heaps for the report");
+            let page = report::page(&comparison, &traces, &results, &mut || bar.inc(1));
+            drop(bar);
+            destination.write(&page)?;
+            note(format_args!(
+                "the report is in {}",
+                destination.path().display()
+            ));
+        }
+        Verdict::after_printing(printed, failed)
     }
 
     fn print(&self, results: &Results, baseline: Option<&Baseline>) -> io::Result<()> {

@@ -114,3 +114,25 @@ impl<T: Serialize + DeserializeOwned> Job<T> {
         }
     }
 }
+
+/// Starts a job for each item, waiting so that no more than `width` run at once.
+pub(crate) fn start_each<I, T: Serialize + DeserializeOwned>(
+    width: usize,
+    items: impl IntoIterator<Item = I>,
+    mut start: impl FnMut(I) -> Job<T>,
+) -> Vec<Job<T>> {
+    let mut jobs: Vec<Job<T>> = Vec::new();
+    for item in items {
+        while jobs
+            .iter_mut()
+            .map(Job::is_done)
+            .filter(|done| !done)
+            .count()
+            >= width
+        {
+            std::thread::sleep(Duration::from_micros(500));
+        }
+        jobs.push(start(item));
+    }
+    jobs
+}

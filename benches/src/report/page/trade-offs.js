@@ -1,0 +1,130 @@
+// Utilization against throughput.
+
+/** @typedef {Figures & {name: string, peer: boolean, partial: boolean}} Entry */
+
+/** The means, or the figures of one trace. @param {Run} report @param {Trace} [trace] @returns {Entry[]} */
+function entriesOf(report, trace) {
+  return report.strategies.map((strategy, index) => {
+    const { utilization, throughput, spread } = trace ? trace.outcomes[index] : strategy;
+    const partial = !trace && !isComplete(strategy);
+    return { name: strategy.strategy, peer: isPeer(strategy), partial, utilization, throughput, spread };
+  }).filter((entry) => entry.utilization !== null || entry.throughput !== null);
+}
+
+/** Those that no other betters in one figure and matches in the other, the slowest first. @param {Entry[]} entries */
+function bestTradeOffs(entries) {
+  const rivals = entries.filter((entry) => !entry.partial && entry.utilization !== null);
+  /** @param {Entry} one @param {Entry} other */
+  const matches = (one, other) =>
+    (one.utilization ?? 0) >= (other.utilization ?? 0) && (one.throughput ?? 0) >= (other.throughput ?? 0);
+  return rivals
+    .filter((entry) => !rivals.some((rival) => matches(rival, entry) && !matches(entry, rival)))
+    .sort((one, other) => (one.throughput ?? 0) - (other.throughput ?? 0));
+}
+
+/** @param {{peer: boolean, partial: boolean}} entry @param {number} x @param {number} y */
+function mark({ peer, partial }, x, y) {
+  const style = `mark${peer ? ' peer' : ''}${partial ? ' partial' : ''}`;
+  return peer ? svg('path', { class: style, d: `M${x},${y - 5}l5,5l-5,5l-5,-5z` }) : svg('circle', { class: style, cx: x, cy: y, r: 4 });
+}
+
+/** @param {number} cx @param {number} cy */
+const ring = (cx, cy) => svg('circle', { class: 'ring', cx, cy, r: 8.5 });
+
+/**
+ * A few wasteful heaps would crowd the rest into a corner, so the scale is squeezed below a knee.
+ * @param {number[]} values @param {Box} plot
+ */
+function utilizationAxis(values, plot) {
+  const sorted = [...values].sort((one, other) => one - other);
+  const tenthBelow = (/** @type {number} */ value) => Math.max(0, Math.ceil(value * 10 - 1.2) / 10);
+  const knee = tenthBelow(sorted[Math.ceil(sorted.length / 10)] ?? sorted[0] ?? 0);
+  const low = tenthBelow(sorted[0] ?? 0);
+  const squeezed = knee - low > 0.25;
+  const [floor, floorY] = squeezed ? [knee, plot.bottom - 56] : [low, plot.bottom];
+  const [above, below] = [linear(floor, 1, floorY, plot.top), linear(0, floor, plot.bottom, floorY)];
+  /** @type {Scale} */
+  const y = (value) => (value >= floor ? above(value) : below(value));
+  const ticks = multiples(floor > 0.55 ? 5 : 10, 100).filter((tick) => tick / 100 >= floor || (squeezed && tick === 0));
+  /** @type {Element[]} */
+  const rules = ticks.map((tick) => horizontalRule(plot, y(tick / 100), `${tick}%`));
+  if (squeezed) {
+    rules.push(svg('text', { class: 'axis', x: plot.left + 6, y: plot.bottom - 6 }, `squeezed below ${Math.round(floor * 100)}%`),
+      svg('line', { class: 'break', x1: plot.left, x2: plot.left, y1: floorY, y2: plot.bottom }));
+  }
+  return { y, rules };
+}
+
+/** @param {number[]} values @param {Box} plot */
+function throughputAxis(values, plot) {
+  if (values.length === 0) return { x: () => (plot.left + plot.right) / 2, rules: [] };
+  const [low, high] = [Math.min(...values) / 1.5, Math.max(...values) * 1.5];
+  const ofLogarithm = linear(Math.log(low), Math.log(high), plot.left, plot.right);
+  /** @type {Scale} */
+  const x = (value) => ofLogarithm(Math.log(value));
+  const round = roundNumbers(low, high);
+  const crowded = round.length * 40 > plot.right - plot.left;
+  const ticks = round.filter((tick) => !crowded || tick.toExponential().startsWith('1'));
+  return { x, rules: ticks.map((tick) => verticalRule(plot, x(tick), String(Number((tick / 1e6).toPrecision(1))))) };
+}
+
+/** @param {Entry[]} entries @param {number} width */
+function tradeOffChart(entries, width) {
+  const best = bestTradeOffs(entries);
+  const height = Math.min(width < 600 ? 640 : 540, 280 + 18 * entries.length);
+  const frame = { left: 42, top: 26, right: width - 4, bottom: height - 40 };
+  const laneHeight = entries.some((entry) => entry.utilization === null) ? 52 : 0;
+  const plot = { ...frame, bottom: frame.bottom - laneHeight };
+  const speeds = entries.flatMap((entry) => entry.throughput ?? []);
+  const across = throughputAxis(speeds, frame);
+  const up = utilizationAxis(entries.flatMap((entry) => entry.utilization ?? []), plot);
+
+  const rank = (/** @type {Entry} */ entry) => (best.includes(entry) ? 0 : entry.partial ? 2 : 1);
+  const points = [...entries].sort((one, other) => rank(one) - rank(other)).map((entry) => ({
+    entry,
+    x: entry.throughput === null ? (frame.left + frame.right) / 2 : across.x(entry.throughput),
+    y: entry.utilization === null ? frame.bottom - 14 : up.y(entry.utilization),
+    width: textWidth(entry.name, best.includes(entry)),
+  }));
+  const boxes = placeLabels(points, { ...frame, left: frame.left + 2, top: frame.top - 8 });
+  const frontier = points.filter(({ entry }) => best.includes(entry)).sort((one, other) => one.x - other.x);
+  const title = speeds.length ? 'Million operations per second, log scale' : 'This run was not timed';
+
+  const chart = svg('svg', { width, height, role: 'img', 'aria-label': `Best trade-offs: ${best.map((entry) => entry.name).join(', ')}` });
+  if (laneHeight) {
+    chart.append(svg('rect', { class: 'lane', x: frame.left, y: plot.bottom + 8, width: frame.right - frame.left, height: laneHeight - 8 }),
+      svg('text', { class: 'axis', x: frame.left + 6, y: plot.bottom + 22 }, 'no utilization figure'));
+  }
+  chart.append(...across.rules, ...up.rules,
+    svg('text', { class: 'axis', x: 0, y: 11 }, 'Utilization'),
+    svg('text', { class: 'axis', x: frame.right, y: height - 4, 'text-anchor': 'end' }, title));
+  if (frontier.length > 1) chart.append(svg('path', { class: 'frontier', d: polyline(frontier.map(({ x, y }) => [x, y])) }));
+  chart.append(...points.map((point, index) =>
+    svg('path', { class: 'leader', d: polyline([[point.x, point.y], nearestPoint(boxes[index], point)]) })));
+  chart.append(...points.map(({ entry, x, y }, index) => {
+    const style = `label${best.includes(entry) ? ' strong' : ''}${entry.partial ? ' partial' : ''}`;
+    return svg('g', {}, svg('title', {}, `${entry.name}: ${describeFigures(entry)}`), mark(entry, x, y),
+      best.includes(entry) ? ring(x, y) : '',
+      svg('text', { class: style, x: boxes[index].left, y: boxes[index].bottom - 3.5 }, entry.name));
+  }));
+  return chart;
+}
+
+/** @param {Run} report @returns {() => void} Draws it, at the width that it has. */
+function setUpTradeOffs(report) {
+  const [scope, holder] = [control('trade-off-scope'), byId('trade-off-chart')];
+  fillSelect('trade-off-scope', ['all traces', ...report.traces.map((trace) => trace.name)]);
+  /** @param {Element} symbol @param {string} text */
+  const key = (symbol, text) => html('li', {}, svg('svg', { width: 20, height: 20, 'aria-hidden': 'true' }, symbol), text);
+  const draw = () => {
+    const entries = entriesOf(report, report.traces[Number(scope.value) - 1]);
+    holder.replaceChildren(entries.length ? tradeOffChart(entries, holder.clientWidth) : html('p', { class: 'notice' }, 'There are no figures to plot.'));
+    byId('trade-off-legend').replaceChildren(
+      key(mark({ peer: false, partial: false }, 10, 10), 'Strategy'),
+      key(mark({ peer: true, partial: false }, 10, 10), 'Peer'),
+      key(ring(10, 10), 'Best trade-off'),
+      entries.some((entry) => entry.partial) ? key(mark({ peer: false, partial: true }, 10, 10), 'Hollow: completed only some traces, so its means do not compare') : '');
+  };
+  scope.addEventListener('change', draw);
+  return draw;
+}
