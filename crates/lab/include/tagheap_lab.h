@@ -10,7 +10,8 @@ extern "C" {
 
 /*
  * The program supplies `void *mem_sbrk(int increment)`, or the same with an intptr_t. It returns the
- * old break, or (void *)-1 on failure. The increment is never negative, nor above INT_MAX.
+ * old break, or (void *)-1 on failure. The increment is never negative, nor above INT_MAX. If anything
+ * else moves the break, the heap cannot grow again until the next mm_init.
  */
 
 /*

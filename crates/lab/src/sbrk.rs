@@ -12,20 +12,28 @@ unsafe extern "C" {
 
 const MOST: usize = c_int::MAX as usize;
 
-pub(crate) struct MemSbrk;
+/// It refuses to step over memory that the driver took for itself. A source with gaps would make
+/// some strategies resize differently, and so take another heap size than `tagheap run` reports.
+#[derive(Default)]
+pub(crate) struct MemSbrk {
+    /// The address where the last grant ended.
+    end: Option<usize>,
+}
 
-// SAFETY: the driver grants rising ranges of one array, which are ours until the next `mm_init`.
+// SAFETY: the driver grants ranges of one array, which are ours until the next `mm_init`, and one
+// that does not follow the last is refused.
 unsafe impl Source for MemSbrk {
-    /// Nothing stops the driver from calling `mem_sbrk` too.
-    const CONTIGUOUS: bool = false;
-
     fn grow(&mut self, bytes: usize) -> Option<NonNull<u8>> {
         if bytes > MOST {
             return None;
         }
         // SAFETY: the header asks for a function that takes any increment in this range.
         let start = unsafe { mem_sbrk(bytes as isize) };
-        NonNull::new(start).filter(|start| start.addr().get() != usize::MAX)
+        if start.addr() == usize::MAX || self.end.is_some_and(|end| end != start.addr()) {
+            return None;
+        }
+        self.end = Some(start.addr() + bytes);
+        NonNull::new(start)
     }
 
     fn remaining(&self) -> usize {

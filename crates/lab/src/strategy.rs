@@ -62,7 +62,7 @@ fn request<P: Policy>(size: usize) -> Option<Layout> {
 type Start = fn() -> Box<dyn LabHeap>;
 
 fn start<P: Policy + 'static>() -> Box<dyn LabHeap> {
-    Box::new(Heap::<P, _>::new(MemSbrk))
+    Box::new(Heap::<P, _>::new(MemSbrk::default()))
 }
 
 /// Every strategy at one alignment, the default first.
@@ -73,6 +73,7 @@ fn strategies<L: BlockLayout, A: Alignment + 'static>() -> Vec<(&'static str, St
         ("tlsf", start::<tagheap_tlsf::Tlsf<L>>),
         ("segregated", start::<tagheap_segregated::Segregated<L>>),
         ("explicit", start::<tagheap_explicit::Explicit<L>>),
+        ("explicit-address", start::<tagheap_explicit::AddressOrdered<L>>),
         ("implicit", start::<tagheap_implicit::Implicit<L>>),
         ("implicit-first+move", start::<textbook::ImplicitFirstMove<A>>),
         ("implicit-first+forward", start::<textbook::ImplicitFirstForward<A>>),

@@ -44,10 +44,17 @@ int main(void) {
     mm_free(NULL);
     assert(mm_check());
 
-    /* What the driver takes for itself is left alone, and exhaustion is not the end. */
-    char *theirs = strcpy(mem_sbrk(41), "theirs"), *last = NULL;
+    /* Exhaustion is not the end. */
+    char *last = NULL;
     while ((block = mm_calloc(10, 100))) last = memset(block, 1, 1000);
     mm_free(last);
+    assert(last && mm_malloc(500) && mm_check());
+
+    /* What the driver takes for itself is left alone. */
+    reset(0);
+    assert(mm_malloc(1));
+    char *theirs = strcpy(mem_sbrk(41), "theirs");
+    while (mm_calloc(10, 100)) {}
     assert(strcmp(theirs, "theirs") == 0 && mm_check());
 
     reset(0);

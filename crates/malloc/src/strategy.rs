@@ -5,7 +5,7 @@ use core::fmt;
 use rustix::io::Result;
 use tagheap_core::Policy;
 use tagheap_core::layout::Wide16;
-use tagheap_explicit::{Explicit, Lifo, Stable};
+use tagheap_explicit::{AddressOrdered, Explicit, Lifo, Stable};
 use tagheap_hybrid::Hybrid;
 use tagheap_implicit::{self as implicit, FirstFit, Implicit, NextFit};
 use tagheap_realloc::{Absorb, Both, Forward, Move, Pad, Shrink};
@@ -39,11 +39,12 @@ fn start<P: Policy + 'static>(mode: Mode) -> Result<&'static mut dyn Allocator> 
 /// The default comes first. The textbook's compositions keep their fit and resize rule, but take
 /// the wide layout like the rest, as their own end at 4 GiB.
 #[rustfmt::skip]
-const STRATEGIES: [(&str, Start); 16] = [
+const STRATEGIES: [(&str, Start); 17] = [
     ("hybrid", start::<Hybrid<Wide16>>),
     ("tlsf", start::<Tlsf<Wide16>>),
     ("segregated", start::<Segregated<Wide16>>),
     ("explicit", start::<Explicit<Wide16>>),
+    ("explicit-address", start::<AddressOrdered<Wide16>>),
     ("implicit", start::<Implicit<Wide16>>),
     ("implicit-first+move", start::<Move<FirstFit<Wide16>>>),
     ("implicit-first+forward", start::<Forward<FirstFit<Wide16>>>),
