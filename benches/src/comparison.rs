@@ -219,7 +219,6 @@ impl Comparison {
                 &mut arena,
                 self.check,
                 watch,
-                &mut |_| {},
             )
         })
     }

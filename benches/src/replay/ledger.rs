@@ -3,10 +3,6 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use tagheap_core::Piece;
-
-use crate::allocator::Allocator;
-
 #[derive(Clone, Copy, Debug)]
 struct Extent {
     end: usize,
@@ -52,33 +48,5 @@ impl Ledger {
 
     pub(super) fn remove(&mut self, start: usize) {
         self.by_start.remove(&start);
-    }
-}
-
-/// The heap just after an operation, as an observer sees it.
-pub(crate) struct Moment<'a> {
-    /// How many operations are done.
-    pub(crate) done: usize,
-    /// The sum of the live blocks' requested sizes.
-    pub(crate) live_bytes: usize,
-    /// The heap's size so far, or zero for an allocator that does not use the arena.
-    pub(crate) heap_bytes: usize,
-    pub(super) base: usize,
-    pub(super) ledger: &'a Ledger,
-    pub(super) heap: &'a dyn Allocator,
-}
-
-impl Moment<'_> {
-    /// The requested bytes of each live block, in address order, as offsets into the arena.
-    pub(crate) fn blocks(&self) -> impl Iterator<Item = Range<usize>> {
-        let blocks = self.ledger.by_start.iter();
-        blocks.map(|(start, extent)| {
-            start.wrapping_sub(self.base)..extent.end.wrapping_sub(self.base)
-        })
-    }
-
-    /// [`Heap::survey`](tagheap_core::Heap::survey). Returns false for a peer and for `bump`.
-    pub(crate) fn survey(&self, mut visit: impl FnMut(Piece)) -> bool {
-        self.heap.survey(&mut visit)
     }
 }

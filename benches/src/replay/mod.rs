@@ -1,12 +1,13 @@
-//! One allocator on one workload: checked, or against the clock.
+//! One allocator on one workload: checked, observed, or against the clock.
 
 mod fill;
 mod ledger;
+mod observe;
 pub(crate) mod script;
 #[cfg(test)]
 mod tests;
 pub(crate) mod timed;
 mod validate;
 
-pub(crate) use ledger::Moment;
+pub(crate) use observe::{Moment, observe};
 pub(crate) use validate::{Footprint, validate};

@@ -6,12 +6,11 @@ use std::time::Duration;
 
 use tagheap_trace::Trace;
 
-use super::validate;
+use super::observe;
 use crate::allocator::{Allocator, Granted};
 use crate::allocators::bump::{BUMP, Bump};
 use crate::arena::Arena;
 use crate::contender::{Contender, Kind};
-use crate::guard::Watch;
 use crate::workload::{Align, Workload};
 use crate::{Comparison, Row, Status};
 
@@ -354,23 +353,13 @@ fn the_observer_sees_the_live_blocks_and_every_byte_of_the_heap() {
     };
     let mut seen = Vec::new();
     let mut arena = Arena::new(1 << 20).unwrap();
-    let outcome = validate(
-        &Contender::all()[0],
-        workload,
-        &mut arena,
-        true,
-        &Watch::unguarded(),
-        &mut |moment| {
-            let mut surveyed = 0;
-            assert!(moment.survey(|piece| surveyed += piece.size()));
-            assert_eq!(surveyed, moment.heap_bytes);
-            assert_eq!(
-                moment.blocks().map(|block| block.len()).sum::<usize>(),
-                moment.live_bytes
-            );
-            seen.push((moment.done, moment.live_bytes));
-        },
-    );
-    assert!(outcome.is_ok());
+    let outcome = observe(&Contender::all()[0], workload, &mut arena, |moment| {
+        let mut surveyed = 0;
+        assert!(moment.survey(|piece| surveyed += piece.size()));
+        assert_eq!(surveyed, moment.heap_bytes());
+        let live_bytes: usize = moment.blocks().iter().map(|block| block.len()).sum();
+        seen.push((moment.done, live_bytes));
+    });
+    assert!(outcome.is_some());
     assert_eq!(seen, [(1, 100), (2, 400), (3, 300), (4, 500)]);
 }

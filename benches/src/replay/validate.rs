@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use tagheap_trace::{Op, OpKind};
 
 use super::fill::Fill;
-use super::ledger::{Ledger, Moment};
+use super::ledger::Ledger;
 use crate::allocator::{Allocator, Granted};
 use crate::arena::Arena;
 use crate::contender::Contender;
@@ -28,15 +28,14 @@ pub(crate) struct Footprint {
 /// and a buffer grown in small steps costs linear time.
 const RESIZE_WINDOW: usize = 512;
 
-/// Replays `workload` on a fresh heap, and shows `observe` the heap after each operation. The heap's
-/// own checker runs at the end, and after every operation if `check` is set.
+/// Replays `workload` on a fresh heap. The heap's own checker runs at the end, and after every
+/// operation if `check` is set.
 pub(crate) fn validate(
     contender: &Contender,
     workload: Workload<'_>,
     arena: &mut Arena,
     check: bool,
     watch: &Watch<'_>,
-    observe: &mut dyn FnMut(&Moment<'_>),
 ) -> Result<Footprint, Failure> {
     let memory = arena.memory();
     let base = memory.as_ptr().addr();
@@ -66,14 +65,6 @@ pub(crate) fn validate(
             outcome = replay.check();
         }
         outcome.map_err(|failure| failure.at(workload.trace, index))?;
-        observe(&Moment {
-            done: index + 1,
-            live_bytes: replay.live_bytes,
-            heap_bytes: replay.heap_bytes(),
-            base,
-            ledger: &replay.ledger,
-            heap: &*replay.heap,
-        });
     }
     let end = workload.trace.ops().len();
     watch.reach(end);

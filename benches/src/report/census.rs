@@ -27,7 +27,7 @@ pub(super) type Tally = [usize; Category::Untold as usize + 1];
 
 /// Shows `visit` the whole heap in address order. No range is empty.
 pub(super) fn census(moment: &Moment<'_>, mut visit: impl FnMut(Range<usize>, Category)) {
-    let mut blocks = moment.blocks().peekable();
+    let mut blocks = moment.blocks().into_iter().peekable();
     // Payload is what the replay knows to be live, whatever the heap says of those bytes.
     let mut divide = |piece: Range<usize>, beside_payload: Category, alone: Category| {
         let (mut at, mut rest) = (piece.start, alone);
@@ -59,6 +59,6 @@ pub(super) fn census(moment: &Moment<'_>, mut visit: impl FnMut(Range<usize>, Ca
         divide(start..start + piece.size(), beside_payload, alone);
     });
     if !surveyed {
-        divide(0..moment.heap_bytes, Category::Untold, Category::Untold);
+        divide(0..moment.heap_bytes(), Category::Untold, Category::Untold);
     }
 }

@@ -9,13 +9,13 @@ use super::schedule::Schedule;
 use crate::comparison::Comparison;
 use crate::contender::Contender;
 use crate::guard::Watch;
-use crate::replay::{Moment, validate};
+use crate::replay::{Moment, observe};
 
 const MOST_CELLS: usize = 512;
 /// How many places in the heap are kept byte for byte.
 const CLOSE_UPS: usize = 8;
 /// A close-up of tiny blocks ends early, after this many ranges.
-const RANGES_PER_CLOSE_UP: usize = 200;
+pub(super) const RANGES_PER_CLOSE_UP: usize = 200;
 
 /// The heap at one stop.
 #[derive(Debug)]
@@ -58,9 +58,12 @@ impl Film {
         arena.prefer_huge_pages();
         watch.allow(comparison.budget.patience(trace));
         let mut film = Self::blank(schedule, heap_bytes);
-        let observe = &mut |moment: &Moment<'_>| film.observe(schedule, moment);
-        let workload = comparison.workload(trace);
-        validate(contender, workload, &mut arena, false, watch, observe).ok()?;
+        observe(
+            contender,
+            comparison.workload(trace),
+            &mut arena,
+            |moment| film.record(schedule, moment),
+        )?;
         Some(film)
     }
 
@@ -80,9 +83,9 @@ impl Film {
         }
     }
 
-    fn observe(&mut self, schedule: &Schedule, moment: &Moment<'_>) {
+    fn record(&mut self, schedule: &Schedule, moment: &Moment<'_>) {
         if schedule.points.get(self.curve.len()) == Some(&moment.done) {
-            self.curve.push(moment.heap_bytes);
+            self.curve.push(moment.heap_bytes());
         }
         let next_stop = schedule.stops.get(self.frames.len());
         if next_stop.is_some_and(|stop| stop.done == moment.done) {
@@ -109,11 +112,11 @@ impl Film {
 
     fn frame(&self, moment: &Moment<'_>) -> Frame {
         let mut frame = Frame {
-            heap_bytes: moment.heap_bytes,
+            heap_bytes: moment.heap_bytes(),
             totals: Tally::default(),
             holes: 0,
             largest_hole: 0,
-            cells: vec![Tally::default(); moment.heap_bytes.div_ceil(self.cell_bytes)],
+            cells: vec![Tally::default(); moment.heap_bytes().div_ceil(self.cell_bytes)],
             close_ups: vec![Vec::new(); self.close_ups.len()],
         };
         let (mut passed, mut hole) = (0, 0);
@@ -138,14 +141,14 @@ impl Film {
                 passed += 1;
             }
         });
-        debug_assert_eq!(frame.totals[Category::Payload as usize], moment.live_bytes);
         frame
     }
 }
 
 impl Frame {
     fn spread(&mut self, range: &Range<usize>, category: Category, cell_bits: u32) {
-        for cell in range.start >> cell_bits..=(range.end - 1) >> cell_bits {
+        let cells = range.start >> cell_bits..((range.end - 1) >> cell_bits) + 1;
+        for cell in cells {
             let bounds = cell << cell_bits..(cell + 1) << cell_bits;
             self.cells[cell][category as usize] += overlap(range, &bounds);
         }

@@ -14,8 +14,11 @@ const LONGEST_COMMAND: usize = 2000;
 /// Labels and values. What cannot be known here is left out.
 pub(super) fn facts(comparison: &Comparison, settings: Settings) -> Vec<(&'static str, String)> {
     let budget = match comparison.budget {
-        Budget::Exactly(budget) => format!("{budget:?} for each replay"),
-        Budget::AtLeast(budget) => format!("{budget:?} for each replay, and more on a large trace"),
+        Budget::Exactly(budget) => format!("{} s for each replay", budget.as_secs_f64()),
+        Budget::AtLeast(budget) => format!(
+            "{} s for each replay, and more on a large trace",
+            budget.as_secs_f64()
+        ),
     };
     let checks = if settings.check { "every" } else { "the last" };
     let mut facts = vec![

@@ -7,7 +7,7 @@ use tagheap_trace::{Trace, Workload};
 
 use super::census::{Category, Tally};
 use super::document::Document;
-use super::film::Film;
+use super::film::{Film, RANGES_PER_CLOSE_UP};
 use super::html::script_json;
 use super::schedule::Schedule;
 use crate::comparison::Comparison;
@@ -85,7 +85,7 @@ fn assert_adds_up(film: &Film, case: &str) {
                 .min(frame.heap_bytes)
                 .saturating_sub(window.start);
             assert!(
-                shown == there || (ranges.len() == 200 && shown < there),
+                shown == there || (ranges.len() == RANGES_PER_CLOSE_UP && shown < there),
                 "{case}"
             );
         }

@@ -49,11 +49,14 @@ function fillSelect(id, names) {
 /** @param {Category} category */
 const swatch = (category) => html('span', { class: `swatch ${category.key}` });
 
+/** The same test as in the style sheets. */
+const isNarrow = () => matchMedia('(max-width: 44rem)').matches;
+
 const ruler = /** @type {CanvasRenderingContext2D} */ (html('canvas').getContext('2d'));
 
 /** The width of a chart's label. @param {string} text @param {boolean} bold */
 function textWidth(text, bold) {
-  const size = matchMedia('(max-width: 44rem)').matches ? 11 : 12;
+  const size = isNarrow() ? 11 : 12;
   ruler.font = `${bold ? 700 : 400} ${size}px system-ui, sans-serif`;
   return ruler.measureText(text).width;
 }

@@ -121,7 +121,7 @@ class Explorer {
   drawMoment() {
     if (!this.shown) return;
     const { shown: { trace, films, schedule }, chosen, stop } = this;
-    const moment = `After ${schedule.stops[stop].after}${stop === schedule.peak ? ': the peak' : ''}`;
+    const moment = `${stop === schedule.peak ? 'The peak, after' : 'After'} ${schedule.stops[stop].after}`;
     byId('moment-text').textContent = byId('moment').ariaValueText = moment;
 
     const curves = films.flatMap((film, index) => (film && (chosen.includes(index) || this.curves[index].checked)

@@ -61,11 +61,24 @@ function placeLabels(anchors, bounds) {
   return labels;
 }
 
-/** Moves heights, given from the top down, a line apart and above `bottom`. @param {number[]} heights @param {number} bottom */
-function stackLabels(heights, bottom) {
-  const placed = [...heights];
-  for (let index = 1; index < placed.length; index++) {
-    placed[index] = Math.max(placed[index], placed[index - 1] + LABEL_HEIGHT);
+/**
+ * Moves heights, given from the top down, a line apart. Each crowd stays centred on its own heights.
+ * @param {number[]} heights @param {number} top @param {number} bottom
+ */
+function stackLabels(heights, top, bottom) {
+  /** @param {number[]} crowd */
+  const start = (crowd) => {
+    const extent = (crowd.length - 1) * LABEL_HEIGHT;
+    return Math.max(top, Math.min(sum(crowd) / crowd.length - extent / 2, bottom - extent));
+  };
+  /** @type {number[][]} */
+  const crowds = [];
+  for (const height of heights) {
+    let crowd = [height];
+    for (let above; (above = crowds.at(-1)) && start(above) + above.length * LABEL_HEIGHT > start(crowd); crowds.pop()) {
+      crowd = [...above, ...crowd];
+    }
+    crowds.push(crowd);
   }
-  return placed.map((y, index) => Math.min(y, bottom - (placed.length - 1 - index) * LABEL_HEIGHT));
+  return crowds.flatMap((crowd) => crowd.map((_, line) => start(crowd) + line * LABEL_HEIGHT));
 }

@@ -16,9 +16,10 @@ function drawHeadlines(report) {
   const failed = report.traces.flatMap((trace) => trace.outcomes).filter(isFailure).length;
   const omitted = report.trace_count - report.traces.length;
   const rest = omitted ? `${grouped(replays - completed)} failed or too slow` : `${grouped(failed)} failed, ${grouped(replays - completed - failed)} too slow`;
+  const among = report.strategies.every(isComplete) ? '' : ' that completed every trace';
   byId('headlines').replaceChildren(
-    winner('Tightest', 'utilization', percent),
-    winner('Fastest', 'throughput', (value) => `${mops(value)} Mops/s`),
+    winner(`Tightest${among}`, 'utilization', percent),
+    winner(`Fastest${among}`, 'throughput', (value) => `${mops(value)} Mops/s`),
     headline('Replays completed', `${grouped(completed)} of ${grouped(replays)}`, rest));
   byId('scope').textContent = `${count(report.strategies.length, 'allocator')} on ${count(report.trace_count, 'trace')}, with ${count(report.ops, 'operation')} in all.`
     + (omitted ? ` The means cover every trace, but the page had no room to list ${grouped(omitted)} of them.` : '');

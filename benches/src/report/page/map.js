@@ -51,7 +51,9 @@ function heapMap(view, look) {
     });
   });
   const unclaimed = multiples(1, (finalSize(film) - 1) / grid.tileBytes).map(corner).map(([x, y]) => slice(x, y, 1));
-  const map = svg('svg', { class: 'heap-map', width, height: grid.rows * ROW_HEIGHT, role: 'img', 'aria-label': 'Map of the heap; its totals follow' },
+  // Side by side, both maps are as tall as the grid, so that what follows them lines up.
+  const rows = isNarrow() ? Math.ceil(unclaimed.length / grid.columns) : grid.rows;
+  const map = svg('svg', { class: 'heap-map', width, height: rows * ROW_HEIGHT, role: 'img', 'aria-label': 'Map of the heap; its totals follow' },
     svg('path', { class: 'paint unclaimed', d: unclaimed.join('') }),
     ...paths.map((d, category) => svg('path', { class: `paint ${CATEGORIES[category].key}`, d })));
   if (film.close_ups.length > 0) {
@@ -83,7 +85,7 @@ function closeUp({ film, frame, place, closeUpBytes, width }) {
       const [x, y, span] = [(at % lineBytes) * scale, Math.floor(at / lineBytes) * lineHeight, length * scale];
       strip.append(svg('rect', { class: `paint ${key}`, x, y, width: span > 4 ? span - 0.6 : span, height: lineHeight - 2 },
         svg('title', {}, `${name}: ${whole ? '' : 'at least '}${count(size, 'byte')}`)));
-      if (whole && length * 2 > size && span > String(size).length * 6.5 + 1) {
+      if (whole && length * 2 > size && span > String(size).length * 6.5 + 4) {
         strip.append(svg('text', { class: key, x: x + span / 2, y: y + 14.5 }, String(size)));
       }
       at += length;
@@ -102,7 +104,7 @@ function verdict({ heap_bytes, totals, holes, largest_hole }) {
     `Tags take ${share}.`,
     `Padding takes ${share}.`,
     `${share} is cached.`,
-    `${share} is free, in ${count(holes, 'hole')} of ${holes > 1 ? 'at most ' : ''}${bytes(largest_hole)}.`,
+    `${share} is free, in ${count(holes, 'hole')}${holes > 1 ? ` of ${bytes(Math.round(worst / holes))} on average; the largest is ${bytes(largest_hole)}` : ''}.`,
     'The rest cannot be told apart.',
   ][losses.indexOf(worst)];
   return html('p', { class: 'verdict' }, html('b', {}, percent(payload / heap_bytes)), ` of ${bytes(heap_bytes)} is payload. ${worst > 0 ? loss : ''}`);

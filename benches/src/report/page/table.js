@@ -39,13 +39,14 @@ function tableCell({ cells, trace }, row, measure, open) {
     return html('td', { class: outcome.status, title: outcome.cause ?? '' }, outcome.status === 'over-budget' ? 'too slow' : outcome.status);
   }
   if (value === null) return html('td', {}, '–');
-  const text = measure === 'utilization' ? (value * 100).toFixed(1) : mops(value);
+  const show = measure === 'utilization' ? (/** @type {number} */ share) => (share * 100).toFixed(1) : mops;
+  const text = show(value);
   if (partial) return html('td', {}, `(${text})`);
   const best = Math.max(...cells.map((cell) => (cell.partial ? 0 : cell.value ?? 0)));
   // Utilizations lie close together, and speeds far apart.
   const merit = (value / best) ** (measure === 'utilization' ? 5 : 1);
   const content = trace !== undefined && outcome?.film ? button(text, () => open(trace, row), { tabindex: -1 }) : text;
-  return html('td', { class: value === best ? 'best' : '', style: `--merit:${merit.toFixed(2)}`, title: outcome ? describeFigures(outcome) : '' }, content);
+  return html('td', { class: text === show(best) ? 'best' : '', style: `--merit:${merit.toFixed(2)}`, title: outcome ? describeFigures(outcome) : '' }, content);
 }
 
 /** @param {Strategy} strategy */

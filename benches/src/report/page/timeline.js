@@ -11,16 +11,16 @@ function timelineChart(schedule, curves, stop, width, seek) {
   const last = points.length - 1;
   const ends = [...curves.map(({ name, sizes, style }) => ({ name, size: sizes[last], style })), { name: 'live bytes', size: live[last], style: 'axis' }]
     .sort((one, other) => other.size - one.size);
-  const height = Math.max(250, ends.length * LABEL_HEIGHT + 50);
+  const height = Math.max(280, ends.length * LABEL_HEIGHT + 50);
   const margin = Math.min(width * 0.4, Math.max(...ends.map(({ name }) => textWidth(name, true))) + 18);
   const plot = { left: 58, top: 10, right: width - margin, bottom: height - 38 };
-  const highest = Math.max(ends[0].size, ...live, 1);
+  const highest = 1.15 * Math.max(ends[0].size, ...live, 1);
   const [x, y] = [linear(0, points[last], plot.left, plot.right), linear(0, highest, plot.bottom, plot.top)];
   const line = (/** @type {number[]} */ sizes) => polyline([[x(0), y(0)], ...sizes.map((size, index) => [x(points[index]), y(size)])]);
 
   const leastStep = Math.max(1, (points[last] * 55) / (plot.right - plot.left));
   const compact = new Intl.NumberFormat('en', { notation: 'compact' });
-  const heights = stackLabels(ends.map(({ size }) => y(size)), plot.bottom);
+  const heights = stackLabels(ends.map(({ size }) => y(size)), plot.top, plot.bottom);
   const cursor = x(stops[stop].done);
   const summary = ends.map(({ name, size }) => `${name} ${bytes(size)}`).join(', ');
   const chart = svg('svg', { width, height, role: 'img', 'aria-label': `At the end: ${summary}` },

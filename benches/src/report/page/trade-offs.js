@@ -40,12 +40,13 @@ function utilizationAxis(values, plot) {
   const tenthBelow = (/** @type {number} */ value) => Math.max(0, Math.ceil(value * 10 - 1.2) / 10);
   const knee = tenthBelow(sorted[Math.ceil(sorted.length / 10)] ?? sorted[0] ?? 0);
   const low = tenthBelow(sorted[0] ?? 0);
+  const high = Math.min(1, Math.ceil((sorted.at(-1) ?? 1) * 20 + 0.2) / 20);
   const squeezed = knee - low > 0.25;
   const [floor, floorY] = squeezed ? [knee, plot.bottom - 56] : [low, plot.bottom];
-  const [above, below] = [linear(floor, 1, floorY, plot.top), linear(0, floor, plot.bottom, floorY)];
+  const [above, below] = [linear(floor, high, floorY, plot.top), linear(0, floor, plot.bottom, floorY)];
   /** @type {Scale} */
   const y = (value) => (value >= floor ? above(value) : below(value));
-  const ticks = multiples(floor > 0.55 ? 5 : 10, 100).filter((tick) => tick / 100 >= floor || (squeezed && tick === 0));
+  const ticks = multiples(high - floor < 0.45 ? 5 : 10, Math.round(high * 100)).filter((tick) => tick / 100 >= floor || (squeezed && tick === 0));
   /** @type {Element[]} */
   const rules = ticks.map((tick) => horizontalRule(plot, y(tick / 100), `${tick}%`));
   if (squeezed) {
@@ -112,12 +113,16 @@ function tradeOffChart(entries, width) {
 
 /** @param {Run} report @returns {() => void} Draws it, at the width that it has. */
 function setUpTradeOffs(report) {
-  const [scope, holder] = [control('trade-off-scope'), byId('trade-off-chart')];
+  const [scope, partial, holder] = [control('trade-off-scope'), control('partial'), byId('trade-off-chart')];
+  // A phone has no room for labels that do not compare.
+  partial.checked = !isNarrow() || !report.strategies.some(isComplete);
   fillSelect('trade-off-scope', ['all traces', ...report.traces.map((trace) => trace.name)]);
   /** @param {Element} symbol @param {string} text */
   const key = (symbol, text) => html('li', {}, svg('svg', { width: 20, height: 20, 'aria-hidden': 'true' }, symbol), text);
   const draw = () => {
-    const entries = entriesOf(report, report.traces[Number(scope.value) - 1]);
+    const all = entriesOf(report, report.traces[Number(scope.value) - 1]);
+    const entries = all.filter((entry) => partial.checked || !entry.partial);
+    byId('partial-choice').hidden = !all.some((entry) => entry.partial);
     holder.replaceChildren(entries.length ? tradeOffChart(entries, holder.clientWidth) : html('p', { class: 'notice' }, 'There are no figures to plot.'));
     byId('trade-off-legend').replaceChildren(
       key(mark({ peer: false, partial: false }, 10, 10), 'Strategy'),
@@ -125,6 +130,6 @@ function setUpTradeOffs(report) {
       key(ring(10, 10), 'Best trade-off'),
       entries.some((entry) => entry.partial) ? key(mark({ peer: false, partial: true }, 10, 10), 'Hollow: completed only some traces, so its means do not compare') : '');
   };
-  scope.addEventListener('change', draw);
+  for (const choice of [scope, partial]) choice.addEventListener('change', draw);
   return draw;
 }
