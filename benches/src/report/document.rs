@@ -20,6 +20,8 @@ use crate::summary::Summary;
 const LEAST_FILM_BYTES: usize = 8_000;
 /// What a frame takes when packed, on a heap of many small blocks.
 const FRAME_BYTES: usize = 1_200;
+/// Each frame visits every block, so a heap of many gets fewer frames.
+const BLOCKS_PER_FILM: usize = 400_000;
 
 #[derive(Debug, Serialize)]
 pub(super) struct Document {
@@ -152,7 +154,8 @@ impl Section {
     }
 
     fn film(&mut self, comparison: &Comparison, trace: &Trace, allowance: usize) {
-        let frames = (allowance / FRAME_BYTES).min(64);
+        let in_time = (BLOCKS_PER_FILM / trace.slot_count().max(1)).clamp(16, 64);
+        let frames = in_time.min(allowance / FRAME_BYTES);
         let Some(schedule) = Schedule::new(trace, frames) else {
             return;
         };
