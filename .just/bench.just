@@ -6,7 +6,7 @@ bench name *args:
 # Compare every strategy and peer, on our traces or on the paths given, and write the report; takes flags
 [positional-arguments]
 bench-all *args:
-    @cargo run --release -- run --html "${CARGO_TARGET_DIR:-$PWD/target}/report.html" "$@"
+    @target=${CARGO_TARGET_DIR:-$PWD/target}; mkdir -p "$target"; cargo run --release -- run --html "$target/report.html" "$@"
 
 # Run the criterion benchmarks; takes a filter such as python/hybrid
 [positional-arguments]
