@@ -3,13 +3,10 @@
 use core::ptr::NonNull;
 
 use super::Region;
-use crate::layout::{Growth, bumps, has_footers};
-use crate::{Block, BlockLayout, Offset, Policy, Source, Tag, Word};
+use crate::layout::{Growth, bumps};
+use crate::{Block, BlockLayout, Offset, Policy, Source, Tag};
 
 impl<L: BlockLayout, S: Source> Region<L, S> {
-    /// The most that a gap's block and the next header take of the grant after it.
-    const GAP_MARGIN: usize = L::MIN_BLOCK + L::ALIGN;
-
     /// Makes a used block of the given block size at the top, growing the heap as the layout says.
     #[inline(always)]
     pub fn extend<P: Policy<Layout = L>>(&mut self, policy: &mut P, size: usize) -> Option<Block> {
@@ -141,88 +138,6 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
         if let Growth::Chunks { first, .. } = L::GROWTH {
             // A source too small for the first chunk may still serve smaller requests.
             let _ = self.push_free(policy, first);
-        }
-        Some(())
-    }
-
-    /// Grows the heap until its last block is a free one of `size` bytes or more.
-    pub(super) fn add_chunk<P: Policy<Layout = L>>(
-        &mut self,
-        policy: &mut P,
-        size: usize,
-    ) -> Option<Block> {
-        let Growth::Chunks { least, .. } = L::GROWTH else {
-            return None;
-        };
-        if self.limit == 0 {
-            self.start(policy)?;
-            if let Some((block, _)) = self.free_last().filter(|&(_, last)| last >= size) {
-                return Some(block);
-            }
-        }
-        let mut block = self.push_free(policy, size.max(least));
-        // The source cannot spare a whole chunk: ask for no more than is missing.
-        while block.is_none() {
-            let last = self.free_last();
-            let missing = size.saturating_sub(last.map_or(0, |(_, size)| size));
-            if missing == 0 {
-                return last.map(|(block, _)| block);
-            }
-            self.make_room(policy, missing)?;
-            // Less than a block can only lengthen the last one, which a gap may just have cut off.
-            if missing >= L::MIN_BLOCK || self.free_last().is_some() {
-                let merged = self.push_free(policy, missing)?;
-                block = Some(merged).filter(|&merged| self.blocks().size(merged) >= size);
-            }
-        }
-        block
-    }
-
-    fn push_free<P: Policy<Layout = L>>(&mut self, policy: &mut P, size: usize) -> Option<Block> {
-        self.make_room(policy, size)?;
-        let block = self.push_used(size);
-        Some(self.merge(policy, block))
-    }
-
-    /// The last block and its size, if it is free.
-    pub(super) fn free_last(&self) -> Option<(Block, usize)> {
-        if bumps::<L>() || self.limit == 0 {
-            return None;
-        }
-        let block = self.blocks().free_below(self.end)?;
-        Some((block, self.end.above(block)))
-    }
-
-    /// Covers memory that belongs to someone else with a reserved block, whose payload is never touched.
-    #[cold]
-    fn bridge_gap<P: Policy<Layout = L>>(
-        &mut self,
-        policy: &mut P,
-        mut granted: usize,
-        bytes: usize,
-    ) -> Option<()> {
-        let margin = Self::GAP_MARGIN;
-        let mut limit = granted.checked_add(bytes)?;
-        while limit - granted < margin {
-            let more = self.source.grow(margin)?;
-            let more = self.blocks().offset_of(more).get();
-            if more != limit {
-                granted = more;
-            }
-            limit = more.checked_add(margin)?;
-        }
-        if granted < self.limit || limit > L::MAX_HEAP {
-            return None;
-        }
-        let leftover = self.top_space() & !(L::ALIGN - 1);
-        let leftover = (leftover >= L::MIN_BLOCK).then(|| self.push_used(leftover));
-        let footer = if has_footers::<L>() { L::Tag::BYTES } else { 0 };
-        let resume = (granted + footer + L::Tag::BYTES).next_multiple_of(L::ALIGN);
-        self.limit = limit;
-        let gap = self.push_used((resume - self.end.payload().get()).max(L::MIN_BLOCK));
-        self.blocks().reserve(gap);
-        if let Some(leftover) = leftover {
-            self.merge(policy, leftover);
         }
         Some(())
     }

@@ -6,7 +6,9 @@ use core::ptr::NonNull;
 use crate::{Block, BlockLayout, Blocks, Offset, Source};
 
 mod align;
+mod chunk;
 mod discard;
+mod gap;
 mod grow;
 mod place;
 mod release;
