@@ -47,11 +47,6 @@ impl Contender {
         })
     }
 
-    /// Every strategy and peer that `tagheap list` shows.
-    pub fn all() -> Vec<Self> {
-        crate::registry::contenders()
-    }
-
     /// The name that `--strategy` takes.
     pub fn name(&self) -> &str {
         &self.name

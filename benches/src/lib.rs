@@ -19,11 +19,11 @@ mod registry;
 mod replay;
 mod report;
 mod results;
-mod rounds;
 mod statistics;
 mod status;
 mod stopwatch;
 mod summary;
+mod timing;
 mod workload;
 
 pub use cli::command;

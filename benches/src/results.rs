@@ -5,8 +5,8 @@ use tagheap_trace::{Trace, Weight};
 
 use crate::contender::{Contender, Kind};
 use crate::replay::Footprint;
-use crate::rounds::Timing;
 use crate::status::{Failure, Status};
+use crate::timing::Timing;
 
 /// One contender on one trace. A figure that was not measured is `None`.
 #[derive(Clone, Debug, Serialize)]

@@ -6,17 +6,20 @@ use std::time::{Duration, Instant};
 use tagheap_trace::Trace;
 
 use crate::allocator::Allocator;
+use crate::allocator::script::Script;
+use crate::allocator::timed::{Cursor, Slots};
 use crate::arena::Arena;
 use crate::contender::Contender;
 use crate::error::Error;
-use crate::replay::script::Script;
-use crate::replay::timed::{Cursor, Slots};
 use crate::workload::{Align, Workload};
 
 /// Times replays in this process, for a harness of your own such as criterion.
 ///
 /// It neither validates nor guards, as a [`Comparison`](crate::Comparison) does: a slow contender
 /// is waited for. The first replay of each also pays for page faults.
+///
+/// A replay of `system` or `mimalloc` tells that allocator to keep its memory, for the rest of the
+/// process.
 #[derive(Debug)]
 pub struct Stopwatch<'t> {
     workload: Workload<'t>,

@@ -1,12 +1,15 @@
 //! The one interface behind which strategies and peers are replayed.
 
+pub(crate) mod script;
+pub(crate) mod timed;
+
 use std::alloc::Layout;
 use std::ptr::NonNull;
 
 use tagheap_core::Piece;
 
-use crate::replay::script::Script;
-use crate::replay::timed::{self, Cursor, Slots};
+use self::script::Script;
+use self::timed::{Cursor, Slots};
 
 /// A block's address, or `None` for a request that failed.
 pub(crate) type Granted = Option<NonNull<u8>>;

@@ -4,8 +4,8 @@ use std::ptr::NonNull;
 
 use tagheap_trace::OpKind;
 
+use super::Allocator;
 use super::script::{Action, Script, Step};
-use crate::allocator::Allocator;
 
 /// The address of each live block, by slot.
 pub(crate) type Slots = [NonNull<u8>];

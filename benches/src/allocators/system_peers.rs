@@ -3,6 +3,7 @@
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::ptr::NonNull;
+use std::sync::Once;
 
 use libmimalloc_sys as mi;
 
@@ -74,8 +75,9 @@ impl<A: GlobalAlloc> Allocator for Global<A> {
 pub(crate) const MIMALLOC: Build = |_, _| {
     /// `mi_option_purge_delay`, which the bindings do not name.
     const PURGE_DELAY: mi::mi_option_t = 15;
-    // SAFETY: it only sets an option; -1 means never.
-    unsafe { mi::mi_option_set(PURGE_DELAY, -1) };
+    static SET: Once = Once::new();
+    // SAFETY: it only sets an option, on one thread; -1 means never.
+    SET.call_once(|| unsafe { mi::mi_option_set(PURGE_DELAY, -1) });
     Some(Box::new(Global(Mimalloc)))
 };
 

@@ -141,7 +141,7 @@ mod tests {
     use crate::contender::Contender;
     use crate::replay::Footprint;
     use crate::results::Settings;
-    use crate::rounds::Timing;
+    use crate::timing::Timing;
 
     /// The seconds of `tlsf` and of `talc` on each trace. All were 1 in the baseline.
     fn report(seconds: &[[f64; 2]], spread: f64) -> String {

@@ -1,5 +1,7 @@
 //! Every contender on every trace: validate, then time.
 
+mod rounds;
+
 use std::num::NonZero;
 use std::time::Duration;
 
@@ -12,7 +14,6 @@ use crate::error::Error;
 use crate::guard::{Job, start_each};
 use crate::replay::{Footprint, validate};
 use crate::results::{Results, Row, Settings};
-use crate::rounds;
 use crate::status::{Failure, Status};
 use crate::workload::{Align, Workload};
 

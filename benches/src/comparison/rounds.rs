@@ -3,16 +3,15 @@
 
 use std::time::Duration;
 
-use serde::{Deserialize, Serialize};
 use tagheap_trace::Trace;
 
-use crate::comparison::Comparison;
+use super::Comparison;
 use crate::contender::Contender;
 use crate::guard::{Job, Watch};
 use crate::replay::Footprint;
-use crate::statistics::quantile;
 use crate::status::{Failure, Status};
 use crate::stopwatch::Stopwatch;
+use crate::timing::Timing;
 
 /// A turn repeats a short trace for this long.
 const TURN: Duration = Duration::from_millis(2);
@@ -24,32 +23,9 @@ const SHARE: Duration = Duration::from_millis(8);
 /// The share on a long trace, for each operation.
 const SHARE_PER_OP: Duration = Duration::from_nanos(50);
 
-/// The time of one replay.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Timing {
-    /// The median of the rounds.
-    pub(crate) seconds: f64,
-    /// Half the distance between the quartiles, as a fraction of the median. It needs 3 rounds.
-    pub(crate) spread: Option<f64>,
-    pub(crate) rounds: usize,
-}
-
-impl Timing {
-    fn of(mut seconds: Vec<f64>) -> Option<Self> {
-        let median = quantile(&mut seconds, 0.5)?;
-        let range = quantile(&mut seconds, 0.75)? - quantile(&mut seconds, 0.25)?;
-        let rounds = seconds.len();
-        Some(Self {
-            seconds: median,
-            spread: (rounds >= 3).then_some(range / 2.0 / median),
-            rounds,
-        })
-    }
-}
-
 /// Gives a timing for each outcome that is valid. One that fails now is changed to say so, and the
 /// others are timed again without it.
-pub(crate) fn time(
+pub(super) fn time(
     comparison: &Comparison,
     trace: &Trace,
     rounds: usize,

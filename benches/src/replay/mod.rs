@@ -1,12 +1,10 @@
-//! One allocator on one workload: checked, observed, or against the clock.
+//! An untimed replay of one workload on one allocator: checked, or observed.
 
 mod fill;
 mod ledger;
 mod observe;
-pub(crate) mod script;
 #[cfg(test)]
 mod tests;
-pub(crate) mod timed;
 mod validate;
 
 pub(crate) use observe::{Moment, observe};

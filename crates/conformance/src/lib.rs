@@ -16,6 +16,7 @@ mod settings;
 mod subject;
 mod suite;
 mod trace;
+mod verify;
 mod workload;
 
 pub use candidate::Candidate;

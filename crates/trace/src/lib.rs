@@ -8,6 +8,7 @@ mod ids;
 mod limits;
 mod load;
 mod op;
+mod open;
 mod read;
 mod request;
 mod resolver;

@@ -1,10 +1,6 @@
 //! Bounds on what a file can make the reader do.
 
-use std::fs::File;
-use std::io::{self, Read};
-use std::path::Path;
-
-use crate::{Cause, Error, Trace};
+use crate::Cause;
 
 /// How much the reader takes before it refuses a file.
 ///
@@ -62,25 +58,6 @@ impl Limits {
             filler_bytes,
             ..self
         }
-    }
-
-    /// [`Trace::from_reader`] within these limits.
-    pub fn read(self, name: &str, mut reader: impl Read) -> Result<Trace, Error> {
-        crate::read::read(name, &mut reader, self).map_err(|error| error.named(name))
-    }
-
-    /// [`Trace::open`] within these limits.
-    pub fn open(self, path: impl AsRef<Path>) -> Result<Trace, Error> {
-        let path = path.as_ref();
-        let name = path.to_string_lossy();
-        if path == Path::new("-") {
-            return self.read(&name, io::stdin().lock());
-        }
-        if path.is_dir() {
-            return Err(Error::from(Cause::Folder).named(&name));
-        }
-        let file = File::open(path).map_err(|error| Error::from(Cause::Io(error)).named(&name))?;
-        self.read(&name, file)
     }
 
     /// Checks the size of the text read so far, which held `operations`.

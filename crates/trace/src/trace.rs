@@ -1,11 +1,8 @@
 //! A whole trace, ready to replay.
 
 use std::fmt;
-use std::io::Read;
-use std::path::Path;
 
-use crate::builder::Builder;
-use crate::{Error, Limits, Op, Request, Warning};
+use crate::{Op, Warning};
 
 /// The format that a trace was written in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -104,39 +101,6 @@ pub struct Trace {
 }
 
 impl Trace {
-    /// Reads a file, or standard input if the path is `-`, within the default [`Limits`].
-    pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
-        Limits::default().open(path)
-    }
-
-    /// Reads a stream, which needs no buffering. `name` stands for it in messages.
-    pub fn from_reader(name: &str, reader: impl Read) -> Result<Self, Error> {
-        Limits::default().read(name, reader)
-    }
-
-    /// Reads the content of a file. `name` stands for it in messages.
-    pub fn from_bytes(name: &str, bytes: &[u8]) -> Result<Self, Error> {
-        Self::from_reader(name, bytes)
-    }
-
-    /// The trace that writing `requests` and reading them back would give. In errors and warnings,
-    /// a request's position from 1 takes the place of the line number.
-    pub fn from_requests(
-        name: &str,
-        requests: impl IntoIterator<Item = Request>,
-    ) -> Result<Self, Error> {
-        let mut builder = Builder::new(Limits::default());
-        for (request, line) in requests.into_iter().zip(1..) {
-            builder.line = line;
-            builder
-                .apply(request)
-                .map_err(|cause| Error::from(cause).at(line, b"").named(name))?;
-        }
-        builder
-            .finish(name, Dialect::Tagheap, Weight::Scored)
-            .map_err(|cause| Error::from(cause).named(name))
-    }
-
     /// The path or name as it was given.
     pub fn name(&self) -> &str {
         &self.name
