@@ -12,12 +12,13 @@ prepare() {
         return
     fi
     "$root/.ci/need" /usr/lib/rustlib/src/rust/library/core rustc-web cargo-web rust-web-src
-    "$root/.ci/need" ld.lld lld
+    # Debian's own lld is too old to define `__heap_end`, which dlmalloc needs in WebAssembly.
+    linker=$(rustc --print target-libdir)/../bin/rust-lld
     cross() {
         RUSTC=/usr/bin/rustc RUSTC_BOOTSTRAP=1 \
-            CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_LINKER=wasm-ld \
-            CARGO_TARGET_THUMBV6M_NONE_EABI_LINKER=ld.lld \
-            CARGO_TARGET_THUMBV7M_NONE_EABI_LINKER=ld.lld \
+            CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_LINKER=$linker \
+            CARGO_TARGET_THUMBV6M_NONE_EABI_LINKER=$linker \
+            CARGO_TARGET_THUMBV7M_NONE_EABI_LINKER=$linker \
             /usr/bin/cargo "$1" -Zbuild-std=core,alloc "${@:2}"
     }
 }
