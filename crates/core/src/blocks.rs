@@ -103,12 +103,13 @@ impl<'heap, L: BlockLayout> Blocks<'heap, L> {
         let tag = self.tag(block);
         let kept = tag.size() - count * size;
         let mut top = block.plus(tag.size());
-        while top != block.plus(kept) {
+        self.write_used(block, tag.resized(kept));
+        // A counted loop would be unrolled, at a cost that a few pieces do not repay.
+        while top > block.plus(kept) {
             top = top.minus(size);
             self.write_used(top, Tag::used(size));
             piece(top);
         }
-        self.write_used(block, tag.resized(kept));
     }
 
     /// The word at `offset`, which is aligned for it and has been written.

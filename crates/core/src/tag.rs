@@ -59,6 +59,11 @@ impl Tag {
     }
 
     #[inline(always)]
+    pub(crate) const fn freed(self) -> Self {
+        self.with(Self::FREE, true)
+    }
+
+    #[inline(always)]
     pub(crate) const fn following_free(self, free: bool) -> Self {
         self.with(Self::PREVIOUS_FREE, free)
     }

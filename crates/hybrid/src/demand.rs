@@ -1,6 +1,6 @@
 //! How much of each class the program uses, and so how much is worth preparing at once.
 
-use tagheap_core::Source;
+use tagheap_core::{BlockLayout, Source};
 
 use crate::class::{BLOCK_CLASSES, Class, SLOT_CLASSES};
 
@@ -50,22 +50,25 @@ impl Demand {
         misses: [0; SLOT_CLASSES],
     };
 
-    /// How many bytes of blocks of `size` to cut ahead of need.
+    /// How many blocks of a class to cut ahead of need, from `room` bytes at most.
     #[inline(always)]
-    pub(crate) fn batch_bytes<S: Source>(
+    pub(crate) fn batch<L: BlockLayout, S: Source>(
         &self,
         class: Class,
-        size: usize,
         heap_bytes: usize,
+        room: usize,
     ) -> usize {
-        let in_use = usize::from(self.blocks[class.block_index()]) * size;
-        (in_use / BATCH_SHARE_OF_CLASS)
-            .min(heap_bytes / BATCH_SHARE_OF_HEAP)
-            .min(if S::RETAINS.is_some() {
-                LARGEST_HOSTED_BATCH
-            } else {
-                LARGEST_BATCH
-            })
+        let count = usize::from(self.blocks[class.block_index()]) / BATCH_SHARE_OF_CLASS;
+        let size = class.size::<L>();
+        if count == 0 || room < size {
+            return 0;
+        }
+        let largest = match S::RETAINS {
+            Some(_) => LARGEST_HOSTED_BATCH,
+            None => LARGEST_BATCH,
+        };
+        let bytes = (heap_bytes / BATCH_SHARE_OF_HEAP).min(largest).min(room);
+        count.min((bytes as u32).checked_div(size as u32).unwrap_or(0) as usize)
     }
 
     /// Counts a request that found no slot, and says whether the class has earned runs.

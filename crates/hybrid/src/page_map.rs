@@ -61,7 +61,8 @@ impl<L: BlockLayout> PageMap<L> {
             payload,
             entries,
         )));
-        Class::numbered::<L>(entry / MOST_PAGES + Class::weight_of::<L>(size))
+        // One of the two is zero. Joined before the division, they share one shift.
+        Class::numbered::<L>((entry | (Class::weight_of::<L>(size) * MOST_PAGES)) / MOST_PAGES)
     }
 
     /// The class of the slots around `offset`, if it lies in a run.

@@ -1,9 +1,9 @@
 use tagheap_core::layout::{Compact16, Wide16};
 use tagheap_core::{
-    Audit, Block, BlockLayout, Blocks, Link, Offset, PieceKind, Policy, Region, Source, Violation,
+    Audit, Block, BlockLayout, Blocks, Offset, PieceKind, Policy, Region, Source, Violation,
 };
 
-use crate::bins::Bins;
+use crate::bins::{Bin, Bins};
 use crate::cache::Cache;
 use crate::class::Class;
 use crate::demand::Demand;
@@ -45,6 +45,11 @@ pub struct Hybrid<L: BlockLayout = Compact16> {
 
 const _: () = assert!(size_of::<Hybrid<Wide16>>() < 1000);
 
+/// Has the compiler lay the cache's hits out in a straight line. A jump is a large part of their cost.
+#[cold]
+#[inline(always)]
+fn off_the_fast_path() {}
+
 // SAFETY: the bins hold exactly the inserted blocks. The cache holds only payloads that were freed
 // to it, by their size, and the page map marks exactly the runs, so each payload is handed out once
 // and is taken back as what it is.
@@ -71,7 +76,7 @@ unsafe impl<L: BlockLayout> Policy for Hybrid<L> {
 
     #[inline(always)]
     fn find(&self, blocks: Blocks<'_, L>, size: usize) -> Option<Block> {
-        self.bins.find(blocks, size)
+        self.bins.find(blocks, Bin::of_size::<L>(size), size)
     }
 
     fn search(
@@ -92,28 +97,38 @@ unsafe impl<L: BlockLayout> Policy for Hybrid<L> {
     ) -> Option<Offset> {
         // The slow paths return a link, which fits one register where an option would take two.
         let payload = if align > L::ALIGN {
+            off_the_fast_path();
             self.allocate_slowly(region, size, align)
         } else if let Some(class) = Class::for_request::<L>(size) {
-            match self.cache.pop(region.blocks(), class) {
-                Some(cached) => Link::to(cached),
-                None if class.is_slot() => self.refill_slots(region, class),
-                None => self.refill_blocks(region, class),
+            if let Some(cached) = self.cache.pop(region.blocks(), class) {
+                return Some(cached);
+            }
+            off_the_fast_path();
+            if class.is_slot() {
+                self.refill_slots(region, class)
+            } else {
+                self.refill_blocks(region, class)
             }
         } else {
             self.allocate_large(region, L::block_size(size)?)
         };
-        payload
-            .get()
-            .or_else(|| self.any_slot(region.blocks(), size, align))
+        match payload.get() {
+            None => self.any_slot(region.blocks(), size, align).get(),
+            found => found,
+        }
     }
 
     #[inline(always)]
     fn free<S: Source>(&mut self, region: &mut Region<L, S>, payload: Offset) {
-        match self.runs.map.class_of(region.blocks(), payload) {
+        let class = self.runs.map.class_of(region.blocks(), payload);
+        if let Some(class) = class.filter(|_| !self.cache_is_full::<S>()) {
+            return self.cache.push(region.blocks(), class, payload);
+        }
+        off_the_fast_path();
+        match class {
+            Some(class) => self.drain(region, class, payload),
             None if S::RETAINS.is_some() => self.release_counting(region, Block::at(payload)),
             None => self.release(region, Block::at(payload)),
-            Some(class) if self.cache_is_full::<S>() => self.drain(region, class, payload),
-            Some(class) => self.cache.push(region.blocks(), class, payload),
         }
     }
 

@@ -2,12 +2,13 @@
 
 use super::Region;
 use crate::layout::bumps;
-use crate::{Block, BlockLayout, Blocks, Offset, Policy, Source, Tag};
+use crate::{Block, BlockLayout, Blocks, Offset, Policy, Source};
 
 impl<L: BlockLayout, S: Source> Region<L, S> {
-    /// Frees each used block that `next` gives, and merges them all in one pass over the heap.
+    /// Frees each used block that `next` gives, and merges them all in one pass over their part of
+    /// the heap.
     ///
-    /// It costs a little for every block of the heap, but indexes no block that is merged away, so it
+    /// It costs a little for every block in that part, but indexes no block that is merged away, so it
     /// beats [`release`](Self::release) once a large share is freed. `next` may read only payloads.
     pub fn release_all<P: Policy<Layout = L>>(
         &mut self,
@@ -15,12 +16,17 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
         mut next: impl FnMut(&mut P, Blocks<'_, L>) -> Option<Block>,
     ) {
         let blocks = Blocks::<L>::new(self.base, self.end);
-        // Marked tells them from the free blocks that are in the index.
+        let (mut lowest, mut highest) = (self.end, Block::at(Offset::new(0)));
         while let Some(block) = next(policy, blocks) {
-            blocks.set_tag(block, Tag::free(blocks.size(block)).marked(true));
+            // Marked tells it from the free blocks that are in the index.
+            blocks.set_tag(block, blocks.tag(block).freed().marked(true));
+            (lowest, highest) = (lowest.min(block), highest.max(block));
         }
-        let mut block = Block::at(Offset::new(L::PREFIX));
-        while block < self.end {
+        if lowest > highest {
+            return;
+        }
+        let mut block = blocks.free_below(lowest).unwrap_or(lowest);
+        while block <= highest {
             let tag = blocks.tag(block);
             block = if tag.is_free() {
                 self.merge_span(policy, block)
