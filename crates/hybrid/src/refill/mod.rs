@@ -30,7 +30,8 @@ impl<L: BlockLayout> Hybrid<L> {
 
     #[inline(never)]
     fn take_fit<S: Source>(&mut self, region: &mut Region<L, S>, bin: Bin, size: usize) -> Link<L> {
-        if Self::shapes_heap(region, size) && self.cache_is_dense(region) {
+        // The rarer condition goes first: in a small heap the other is a toss of a coin.
+        if self.cache_is_dense(region) && Self::shapes_heap(region, size) {
             return self.take_fit_afresh(region, size);
         }
         match self.bins.find(region.blocks(), bin, size) {
