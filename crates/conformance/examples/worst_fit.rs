@@ -47,3 +47,8 @@ fn main() -> Result<(), Failure> {
     }
     Ok(())
 }
+
+#[test]
+fn conforms() {
+    main().unwrap();
+}

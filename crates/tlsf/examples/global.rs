@@ -12,3 +12,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     println!("without them: {:?}", HEAP.stats());
     Ok(HEAP.check()?)
 }
+
+#[test]
+fn runs() {
+    main().unwrap();
+}
