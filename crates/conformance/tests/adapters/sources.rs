@@ -73,6 +73,21 @@ fn reserved_space_is_zero_contiguous_and_exactly_as_large_as_asked() {
 }
 
 #[test]
+#[cfg(target_pointer_width = "64")]
+fn reserved_space_is_known_before_its_first_use() {
+    assert_eq!(Reserved::with_capacity(12_345).remaining(), 12_345);
+    assert!((64 << 30..1 << 50).contains(&Reserved::new().remaining()));
+}
+
+#[test]
+#[cfg(target_pointer_width = "64")]
+fn a_capacity_beyond_the_address_space_gets_what_there_is() {
+    let mut source = Reserved::with_capacity(1 << 62);
+    assert!(source.grow(1).is_some());
+    assert!((1 << 30..1 << 61).contains(&source.remaining()));
+}
+
+#[test]
 fn a_discard_spares_the_bytes_around_it() {
     const BYTES: usize = 256 << 10;
     let mut source = Reserved::with_capacity(BYTES);

@@ -91,3 +91,17 @@ fn no_flipped_bit_makes_the_checker_hang_or_leave_the_heap() {
     assert!(caught.count() > bits.len() / 3);
     assert_eq!(rig.heap.check(), Ok(()));
 }
+
+#[test]
+fn a_run_or_the_map_that_is_no_longer_reserved_is_caught() {
+    const RESERVED_BIT: u8 = 2;
+    let Scene { mut rig, slots, .. } = scene();
+    let run = slots[65] & !1023;
+    assert!(is_caught(&mut rig, run - 4, RESERVED_BIT));
+    // The map is the only block that is all overhead.
+    let mut rig: Rig = Rig::new(64 << 10);
+    rig.allocate_many(20, 32);
+    let overhead = rig.pieces(PieceKind::Overhead);
+    let map = overhead.iter().rfind(|piece| piece.size() == 16).unwrap();
+    assert!(is_caught(&mut rig, map.offset(), RESERVED_BIT));
+}

@@ -1,4 +1,4 @@
-//! Where blocks go, and when the cache is emptied.
+//! Where blocks go.
 
 use tagheap_core::layout::{Compact8, Compact16, Wide8, Wide16};
 use tagheap_core::{BlockLayout, PieceKind};
@@ -18,6 +18,10 @@ fn common_sizes_lose_their_headers_on<L: BlockLayout>() {
         // Half the saving or more, where a header would cost a whole unit.
         let (heap, bound) = (rig.heap.heap_bytes(), count * (size + L::ALIGN / 2));
         assert!(heap < bound, "{count} blocks of {size} took {heap}");
+        // The longest runs must still count their slots rightly.
+        rig.free_many(&blocks);
+        rig.heap.trim();
+        assert!(rig.is_all_free(), "for {size}");
     }
 }
 
@@ -69,7 +73,7 @@ fn stand_ins_fill_holes_before_the_heap_grows_for_a_run() {
     let holes: Vec<_> = (0..50)
         .map(|_| (rig.allocate(500), rig.allocate(500)).0)
         .collect();
-    holes.into_iter().for_each(|hole| rig.free(hole));
+    rig.free_many(&holes);
     let before = rig.heap.heap_bytes();
     rig.allocate_many(300, 32);
     assert_eq!(rig.heap.heap_bytes(), before);
@@ -102,47 +106,6 @@ fn refills_cut_ahead_in_proportion_to_demand() {
     assert_eq!(most_ahead(&mut rig, live, 500), 0);
     assert_eq!(most_ahead(&mut rig, live, 2000), 4);
     assert_eq!(most_ahead(&mut rig, live, 60_000), 32);
-}
-
-#[test]
-fn the_heap_does_not_grow_for_space_that_is_cached() {
-    // A few freed blocks are merged one by one, and many in one pass.
-    for (size, freed) in [(24, 400), (24, 9000), (32, 400), (32, 9000)] {
-        for (request, count) in [(100, 50), (48, 50), (1000, 5)] {
-            let mut rig = rig();
-            let blocks = rig.allocate_many(10_000, size);
-            blocks[..freed].iter().for_each(|&block| rig.free(block));
-            let before = rig.heap.heap_bytes();
-            rig.allocate_many(count, request);
-            assert_eq!(
-                rig.heap.heap_bytes(),
-                before,
-                "{freed} of {size}, then {request}"
-            );
-            assert_eq!(rig.heap.check(), Ok(()));
-        }
-    }
-}
-
-#[test]
-fn a_nearly_empty_cache_is_left_alone() {
-    let mut rig = rig();
-    rig.allocate(1 << 20);
-    let block = rig.allocate(24);
-    rig.free(block);
-    assert!(rig.allocate(5000) > block);
-    assert_eq!(rig.allocate(24), block);
-}
-
-#[test]
-fn runs_and_their_map_go_with_their_last_slot() {
-    let mut rig = rig();
-    let blocks: Vec<_> = (0..20_000)
-        .map(|index| rig.allocate(16 * (1 + index % 8)))
-        .collect();
-    blocks.into_iter().for_each(|block| rig.free(block));
-    rig.heap.trim();
-    assert_eq!(rig.bytes(PieceKind::Free), rig.heap.heap_bytes() - 16);
 }
 
 fn a_spare_slot_serves_any_smaller_request_on<L: BlockLayout>() {
@@ -191,6 +154,40 @@ fn a_growing_buffer_reclaims_the_hole_that_it_left() {
 fn the_tightest_of_similar_holes_is_taken() {
     let mut rig = rig();
     let holes = [5000, 4300, 4200, 4900].map(|size| (rig.allocate(size), rig.allocate(300)).0);
-    holes.into_iter().for_each(|hole| rig.free(hole));
+    rig.free_many(&holes);
     assert_eq!(rig.allocate(4250), holes[1]);
+}
+
+#[test]
+fn a_request_compares_eight_blocks_of_its_bin_but_all_of_the_last() {
+    for (size, ahead, found) in [(4200, 7, true), (4200, 8, false), (3 << 20, 8, true)] {
+        let mut rig: Rig = Rig::new(32 << 20);
+        let mut hole = |size| (rig.allocate(size), rig.allocate(300)).0;
+        let exact = hole(size);
+        let roomier: Vec<_> = (0..ahead).map(|_| hole(size + 500)).collect();
+        rig.free(exact);
+        rig.free_many(&roomier);
+        assert_eq!(rig.allocate(size) == exact, found, "{size} behind {ahead}");
+    }
+}
+
+#[test]
+fn holes_that_differ_by_a_quarter_do_not_hide_each_other() {
+    for size in [300, 1000, 5000, 70_000, 600_000] {
+        let mut rig = rig();
+        let mut hole = |size| (rig.allocate(size), rig.allocate(300)).0;
+        let exact = hole(size);
+        let larger = [(); 8].map(|()| hole(size + size / 4 + 16));
+        rig.free(exact);
+        rig.free_many(&larger);
+        assert_eq!(rig.allocate(size), exact, "for {size}");
+    }
+}
+
+#[test]
+fn a_block_that_moves_gains_a_sixteenth() {
+    let mut rig = rig();
+    let block = rig.allocate_many(2, 16_380)[0];
+    let moved = rig.resize(block, 16_400);
+    assert_eq!(rig.usable_size(moved), 16_380 + 1024);
 }

@@ -5,29 +5,49 @@ use std::ptr::NonNull;
 
 use tagheap_core::layout::Compact16;
 use tagheap_core::source::Slice;
-use tagheap_core::{BlockLayout, Heap, Piece, PieceKind};
+use tagheap_core::{BlockLayout, Heap, Piece, PieceKind, Source};
 use tagheap_hybrid::Hybrid;
 
-pub(crate) struct Rig<L: BlockLayout = Compact16> {
-    pub(crate) heap: Heap<Hybrid<L>, Slice<'static>>,
+/// An arena that, if `HOSTED`, says that it takes memory back.
+pub(crate) struct Memory<const HOSTED: bool>(Slice<'static>);
+
+// SAFETY: it grants what a `Slice` does, and a discard changes nothing.
+unsafe impl<const HOSTED: bool> Source for Memory<HOSTED> {
+    const RETAINS: Option<usize> = if HOSTED { Some(usize::MAX) } else { None };
+
+    fn grow(&mut self, bytes: usize) -> Option<NonNull<u8>> {
+        self.0.grow(bytes)
+    }
+
+    fn remaining(&self) -> usize {
+        self.0.remaining()
+    }
+}
+
+pub(crate) struct Rig<L: BlockLayout = Compact16, const HOSTED: bool = false> {
+    pub(crate) heap: Heap<Hybrid<L>, Memory<HOSTED>>,
     base: NonNull<u8>,
     memory: Layout,
 }
 
-impl<L: BlockLayout> Rig<L> {
+impl<L: BlockLayout, const HOSTED: bool> Rig<L, HOSTED> {
     pub(crate) fn new(bytes: usize) -> Self {
         let memory = Layout::from_size_align(bytes, 16).unwrap();
         // SAFETY: no test asks for zero bytes.
         let base = NonNull::new(unsafe { std::alloc::alloc_zeroed(memory) }).unwrap();
         // SAFETY: the memory lasts until the rig is dropped, and is never used during a call.
-        let heap = Heap::new(unsafe { Slice::from_raw(base, bytes) });
+        let heap = Heap::new(Memory(unsafe { Slice::from_raw(base, bytes) }));
         Self { heap, base, memory }
     }
 
     pub(crate) fn try_allocate(&mut self, size: usize) -> Option<usize> {
+        self.try_allocate_aligned(size, 1)
+    }
+
+    pub(crate) fn try_allocate_aligned(&mut self, size: usize, align: usize) -> Option<usize> {
         let block = self
             .heap
-            .allocate(Layout::from_size_align(size, 1).unwrap());
+            .allocate(Layout::from_size_align(size, align).unwrap());
         block.ok().map(|block| self.offset(block))
     }
 
@@ -42,6 +62,10 @@ impl<L: BlockLayout> Rig<L> {
     pub(crate) fn free(&mut self, block: usize) {
         // SAFETY: tests free live blocks, but for the one that then calls only the checker.
         unsafe { self.heap.free(self.pointer(block)) }
+    }
+
+    pub(crate) fn free_many(&mut self, blocks: &[usize]) {
+        blocks.iter().for_each(|&block| self.free(block));
     }
 
     pub(crate) fn resize(&mut self, block: usize, size: usize) -> usize {
@@ -68,6 +92,11 @@ impl<L: BlockLayout> Rig<L> {
         self.pieces(kind).iter().map(Piece::size).sum()
     }
 
+    /// Whether all but the prefix is free, with nothing cached.
+    pub(crate) fn is_all_free(&self) -> bool {
+        self.bytes(PieceKind::Free) == self.heap.heap_bytes() - L::PREFIX
+    }
+
     pub(crate) fn flip(&mut self, offset: usize, bit: u8) {
         // SAFETY: the byte is in the memory, and only the checker runs until it is flipped back.
         unsafe { *self.pointer(offset).as_ptr() ^= 1 << bit }
@@ -84,7 +113,7 @@ impl<L: BlockLayout> Rig<L> {
     }
 }
 
-impl<L: BlockLayout> Drop for Rig<L> {
+impl<L: BlockLayout, const HOSTED: bool> Drop for Rig<L, HOSTED> {
     fn drop(&mut self) {
         // SAFETY: it was allocated with this layout, and the heap does not touch it as it is dropped.
         unsafe { std::alloc::dealloc(self.base.as_ptr(), self.memory) }
