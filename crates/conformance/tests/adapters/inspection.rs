@@ -93,6 +93,16 @@ fn counts_follow_the_usable_sizes() {
 }
 
 #[test]
+fn a_heap_contains_its_own_blocks_and_no_others() {
+    let heaps = [(); 2].map(|()| <tagheap_hybrid::Global>::new());
+    let blocks = heaps.each_ref().map(|heap| take(heap, 100).unwrap());
+    for (index, heap) in heaps.iter().enumerate() {
+        assert!(heap.contains(blocks[index]));
+        assert!(!heap.contains(blocks[1 - index]));
+    }
+}
+
+#[test]
 fn counting_takes_no_room_when_it_is_off() {
     type Bare =
         tagheap_tlsf::Heap<tagheap_tlsf::Tlsf<tagheap_tlsf::layout::ArenaLayout>, Slice<'static>>;

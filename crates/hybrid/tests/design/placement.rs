@@ -68,6 +68,24 @@ fn a_rare_size_gets_no_run_beside_a_common_one() {
 }
 
 #[test]
+fn demand_counts_for_one_size_and_ends_with_its_blocks() {
+    let mut rig = rig();
+    rig.allocate(1 << 20);
+    let cut_at_once = |rig: &mut Rig, size| {
+        let before = rig.pieces(PieceKind::Used).len();
+        rig.allocate(size);
+        rig.pieces(PieceKind::Used).len() - before
+    };
+    let common = rig.allocate_many(1000, 24);
+    rig.heap.trim();
+    assert_eq!(cut_at_once(&mut rig, 200), 1);
+    assert!(cut_at_once(&mut rig, 24) > 16);
+    rig.free_many(&common);
+    rig.heap.trim();
+    assert_eq!(cut_at_once(&mut rig, 24), 1);
+}
+
+#[test]
 fn stand_ins_fill_holes_before_the_heap_grows_for_a_run() {
     let mut rig = rig();
     let holes: Vec<_> = (0..50)
