@@ -65,9 +65,9 @@ fn a_little_idle_memory_is_kept() {
 }
 
 #[test]
-fn a_buffer_that_is_refilled_is_soon_left_resident() {
+fn a_buffer_that_is_refilled_once_is_left_resident() {
     with_heap(|heap| {
-        assert!((1..=5).contains(&refill(heap, MIB, 10)));
+        assert_eq!(refill(heap, MIB, 1), 1);
         assert_eq!(refill(heap, MIB, 10), 0);
     });
 }

@@ -13,10 +13,6 @@ const PINNED: usize = 4096;
 /// larger heap it must be rarer.
 const IDLE_SHARE: usize = 32;
 
-/// For each so many bytes that had to be faulted in again, one more may lie idle. So a program that
-/// frees and refills a buffer pays for that this many times, and one that is done with it pays nothing.
-const REFAULTS_PER_BYTE_KEPT: usize = 4;
-
 /// Below this, the page faults that follow a discard cost more than the memory is worth.
 const LEAST_DISCARD: usize = 8 * LARGE;
 
@@ -55,7 +51,9 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
 
     #[inline(always)]
     pub(super) fn discard_if_idle<P: Policy<Layout = L>>(&mut self, policy: &P) {
-        let allowed = self.least_kept() + self.refaulted / REFAULTS_PER_BYTE_KEPT;
+        // As much may lie idle as had to be faulted in again. So a program that frees and refills a
+        // buffer pays for that once, and one that is done with it keeps nothing.
+        let allowed = self.least_kept().saturating_add(self.refaulted);
         if S::RETAINS.is_some_and(|most| self.idle > allowed.min(most)) {
             self.discard(policy, true);
         }
