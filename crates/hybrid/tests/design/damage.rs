@@ -15,10 +15,10 @@ fn scene() -> Scene {
     let mut rig = Rig::new(64 << 10);
     let slots = rig.allocate_many(120, 32);
     let blocks = rig.allocate_many(3, 100);
-    slots[60..70].iter().for_each(|&slot| rig.free(slot));
+    rig.free_many(&slots[60..70]);
     rig.heap.trim();
     let cached = vec![slots[100], slots[101], blocks[0], blocks[1]];
-    cached.iter().for_each(|&member| rig.free(member));
+    rig.free_many(&cached);
     assert_eq!(rig.heap.check(), Ok(()));
     Scene { rig, cached, slots }
 }

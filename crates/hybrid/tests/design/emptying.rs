@@ -3,17 +3,9 @@
 use tagheap_core::PieceKind;
 use tagheap_core::layout::Compact16;
 
-use crate::rig::Rig;
+use crate::rig::{Rig, rig};
 
 const MIB: usize = 1 << 20;
-
-fn rig() -> Rig {
-    Rig::new(8 * MIB)
-}
-
-fn hosted() -> Rig<Compact16, true> {
-    Rig::new(16 * MIB)
-}
 
 #[test]
 fn the_heap_does_not_grow_for_space_that_is_cached() {
@@ -104,7 +96,7 @@ fn only_a_large_request_empties_a_dense_cache_though_a_hole_fits() {
 #[test]
 fn a_hosted_cache_drains_from_its_limit_until_the_next_allocation() {
     for size in [108, 128] {
-        let mut rig = hosted();
+        let mut rig = Rig::<Compact16, true>::new(16 * MIB);
         let blocks = rig.allocate_many(6 * MIB / size, size);
         let (first, rest) = blocks.split_at(blocks.len() / 2);
         rig.free_many(first);

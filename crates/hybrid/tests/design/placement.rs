@@ -3,11 +3,7 @@
 use tagheap_core::layout::{Compact8, Compact16, Wide8, Wide16};
 use tagheap_core::{BlockLayout, PieceKind};
 
-use crate::rig::Rig;
-
-fn rig() -> Rig {
-    Rig::new(8 << 20)
-}
+use crate::rig::{Rig, rig};
 
 fn common_sizes_lose_their_headers_on<L: BlockLayout>() {
     for size in (1..=8).map(|units| units * L::ALIGN) {
@@ -171,7 +167,7 @@ fn a_growing_buffer_reclaims_the_hole_that_it_left() {
 #[test]
 fn the_tightest_of_similar_holes_is_taken() {
     let mut rig = rig();
-    let holes = [5000, 4300, 4200, 4900].map(|size| (rig.allocate(size), rig.allocate(300)).0);
+    let holes = [5000, 4300, 4200, 4900].map(|size| rig.allocate_fenced(size));
     rig.free_many(&holes);
     assert_eq!(rig.allocate(4250), holes[1]);
 }
@@ -180,9 +176,10 @@ fn the_tightest_of_similar_holes_is_taken() {
 fn a_request_compares_eight_blocks_of_its_bin_but_all_of_the_last() {
     for (size, ahead, found) in [(4200, 7, true), (4200, 8, false), (3 << 20, 8, true)] {
         let mut rig: Rig = Rig::new(32 << 20);
-        let mut hole = |size| (rig.allocate(size), rig.allocate(300)).0;
-        let exact = hole(size);
-        let roomier: Vec<_> = (0..ahead).map(|_| hole(size + 500)).collect();
+        let exact = rig.allocate_fenced(size);
+        let roomier: Vec<_> = (0..ahead)
+            .map(|_| rig.allocate_fenced(size + 500))
+            .collect();
         rig.free(exact);
         rig.free_many(&roomier);
         assert_eq!(rig.allocate(size) == exact, found, "{size} behind {ahead}");
@@ -193,9 +190,8 @@ fn a_request_compares_eight_blocks_of_its_bin_but_all_of_the_last() {
 fn holes_that_differ_by_a_quarter_do_not_hide_each_other() {
     for size in [300, 1000, 5000, 70_000, 600_000] {
         let mut rig = rig();
-        let mut hole = |size| (rig.allocate(size), rig.allocate(300)).0;
-        let exact = hole(size);
-        let larger = [(); 8].map(|()| hole(size + size / 4 + 16));
+        let exact = rig.allocate_fenced(size);
+        let larger = [(); 8].map(|()| rig.allocate_fenced(size + size / 4 + 16));
         rig.free(exact);
         rig.free_many(&larger);
         assert_eq!(rig.allocate(size), exact, "for {size}");

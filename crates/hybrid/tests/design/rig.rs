@@ -30,6 +30,10 @@ pub(crate) struct Rig<L: BlockLayout = Compact16, const HOSTED: bool = false> {
     memory: Layout,
 }
 
+pub(crate) fn rig() -> Rig {
+    Rig::new(8 << 20)
+}
+
 impl<L: BlockLayout, const HOSTED: bool> Rig<L, HOSTED> {
     pub(crate) fn new(bytes: usize) -> Self {
         let memory = Layout::from_size_align(bytes, 16).unwrap();
@@ -57,6 +61,13 @@ impl<L: BlockLayout, const HOSTED: bool> Rig<L, HOSTED> {
 
     pub(crate) fn allocate_many(&mut self, count: usize, size: usize) -> Vec<usize> {
         (0..count).map(|_| self.allocate(size)).collect()
+    }
+
+    /// Allocates a block and one above it, so that freeing the first leaves a hole.
+    pub(crate) fn allocate_fenced(&mut self, size: usize) -> usize {
+        let block = self.allocate(size);
+        self.allocate(300);
+        block
     }
 
     pub(crate) fn free(&mut self, block: usize) {
