@@ -1,15 +1,15 @@
 # Run the random test of every strategy as Cortex-M firmware, under QEMU
 test-firmware:
-    @crates/conformance/targets/exercise.sh thumbv7m-none-eabi thumbv6m-none-eabi
+    @benches/targets/exercise.sh thumbv7m-none-eabi thumbv6m-none-eabi
 
 # Run the random test of every strategy as a WebAssembly module, under Node
 test-wasm:
-    @crates/conformance/targets/exercise.sh wasm32-unknown-unknown
+    @benches/targets/exercise.sh wasm32-unknown-unknown
 
 # Print code and state sizes on Cortex-M and in WebAssembly, beside the peers'
 [positional-arguments]
 footprint *flags:
-    @crates/conformance/targets/footprint.sh "$@"
+    @benches/targets/footprint.sh "$@"
 
 # Time GlobalAlloc on 1, 2 and 8 threads, beside talc, the system allocator and mimalloc
 bench-global:

@@ -3,4 +3,4 @@
 set -euo pipefail
 just test-firmware test-wasm
 just footprint --quick
-crates/conformance/targets/check.sh x86_64-pc-windows-gnu
+benches/targets/check.sh x86_64-pc-windows-gnu

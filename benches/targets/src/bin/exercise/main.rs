@@ -26,7 +26,7 @@ macro_rules! each_strategy {
     };
 }
 
-#[path = "../../../../tests/adapters/exercise.rs"]
+#[path = "../../../../../crates/conformance/tests/adapters/exercise.rs"]
 mod exercise;
 #[cfg_attr(target_arch = "arm", path = "firmware.rs")]
 #[cfg_attr(target_arch = "wasm32", path = "wasm.rs")]

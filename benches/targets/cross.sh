@@ -1,6 +1,6 @@
 # Building for, and running on, other targets. The scripts beside it source it.
 cd "$(dirname "${BASH_SOURCE[0]}")"
-root=$(cd ../../.. && pwd)
+root=$(cd ../.. && pwd)
 export CARGO_TARGET_DIR="$root/target/cross"
 
 # Usage: prepare TARGET...
