@@ -11,9 +11,9 @@ record FILE +COMMAND:
 # Time real programs on glibc, mimalloc, jemalloc and ours, with their peak memory
 [positional-arguments]
 bench-programs *ARGUMENTS:
-    @python3 crates/malloc/programs/benchmark.py "$@"
+    @python3 benches/programs/benchmark.py "$@"
 
 # Record the traces in traces/recorded again
 [positional-arguments]
 record-traces *PROGRAMS:
-    @python3 crates/malloc/programs/record.py "$@"
+    @python3 benches/programs/record.py "$@"

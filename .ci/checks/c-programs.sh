@@ -16,7 +16,7 @@ if grep -E '^ *TLS|libgcc_s' "$scratch/headers"; then
     exit 1
 fi
 TAGHEAP_TEST_PROFILE=preload cargo test --quiet --workspace --test library
-python3 crates/malloc/programs/agree.py
+python3 benches/programs/agree.py
 
 cargo build --quiet --profile quick --bin tagheap
 (cd crates/lab && cargo build --quiet)

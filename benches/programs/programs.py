@@ -81,7 +81,8 @@ PROGRAMS = {
 
 def library() -> str:
     """Builds libtagheap_malloc.so, and returns its path."""
-    return subprocess.run([HERE.parent / "preload", "--path"], stdout=subprocess.PIPE, text=True, check=True).stdout.strip()
+    preload = HERE.parents[1] / "crates" / "malloc" / "preload"
+    return subprocess.run([preload, "--path"], stdout=subprocess.PIPE, text=True, check=True).stdout.strip()
 
 
 def chosen(names: list[str]) -> dict[str, Program]:

@@ -6,7 +6,7 @@ import sys
 from programs import HERE, chosen, library
 
 SHIPPED = ["gcc", "git", "jq", "perl", "python", "rustfmt", "sqlite"]
-DESTINATION = HERE.parents[2] / "traces" / "recorded"
+DESTINATION = HERE.parents[1] / "traces" / "recorded"
 
 
 def main(names: list[str]) -> None:
