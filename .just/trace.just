@@ -5,7 +5,7 @@ generate-traces:
 # Time reading and validating traces of 1 and 10 million operations
 bench-reading:
     cargo build -q --release --bin tagheap
-    .ci/bench-reading.py "${CARGO_TARGET_DIR:-target}/release/tagheap"
+    benches/scripts/bench-reading.py "${CARGO_TARGET_DIR:-target}/release/tagheap"
 
 # Fuzz the trace reader (needs cargo-fuzz)
 [positional-arguments]

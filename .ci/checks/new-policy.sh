@@ -32,9 +32,9 @@ refuses a-name-that-is-longer-than-any-table-has-room-for longer
 for name in tlsf core bench talc bump explicit-address; do
     refuses $name 'is taken'
 done
-sed -i 's/new-policy: strategies/a lost marker/' benches/src/registry.rs
+sed -i 's/new-policy: strategies/a lost marker/' benches/src/contenders/registry.rs
 refuses demo 'has lost its line'
-sed -i 's/a lost marker/new-policy: strategies/' benches/src/registry.rs
+sed -i 's/a lost marker/new-policy: strategies/' benches/src/contenders/registry.rs
 
 just new-policy demo
 refuses demo 'is taken'

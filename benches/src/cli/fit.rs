@@ -9,15 +9,15 @@ use tagheap_trace::Trace;
 use super::Verdict;
 use super::options::Selection;
 use super::run::progress_bar;
-use crate::arena::Arena;
-use crate::comparison::Comparison;
-use crate::contender::Contender;
+use crate::contenders::contender::Contender;
 use crate::error::Error;
-use crate::fit::smallest_arena;
-use crate::inputs;
-use crate::output::data::JSON_VERSION;
-use crate::output::text::{columns, figure, inert, note, percent};
-use crate::status::Status;
+use crate::input;
+use crate::measuring::arena::Arena;
+use crate::measuring::comparison::Comparison;
+use crate::measuring::fit::smallest_arena;
+use crate::measuring::status::Status;
+use crate::presenting::json_csv::JSON_VERSION;
+use crate::text::{columns, figure, inert, note, percent};
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
 enum Format {
@@ -59,7 +59,7 @@ struct Row<'r> {
 impl Fit {
     pub(super) fn run(self, contenders: Vec<Contender>) -> Result<Verdict, Error> {
         let comparison = self.comparison(contenders)?;
-        let traces = inputs::load(&self.selection.paths)?;
+        let traces = input::load(&self.selection.paths)?;
         let bar = progress_bar(traces.len() * comparison.contenders.len());
         let measure = |trace| {
             let contenders = comparison.contenders.iter();

@@ -7,8 +7,8 @@ use clap::{Args, ValueEnum};
 
 use super::Verdict;
 use crate::error::Error;
-use crate::inputs;
-use crate::profile::Profile;
+use crate::input;
+use crate::presenting::profile::Profile;
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
 enum Format {
@@ -30,7 +30,7 @@ pub(super) struct Info {
 impl Info {
     pub(super) fn run(self) -> Result<Verdict, Error> {
         let mut out = io::stdout().lock();
-        for (index, trace) in inputs::load(&self.paths)?.iter().enumerate() {
+        for (index, trace) in input::load(&self.paths)?.iter().enumerate() {
             let profile = Profile::of(trace);
             match self.format {
                 Format::Table if index == 0 => write!(out, "{profile}")?,

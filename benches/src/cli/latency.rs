@@ -7,13 +7,13 @@ use tagheap_trace::Trace;
 
 use super::Verdict;
 use super::options::Selection;
-use crate::comparison::Comparison;
-use crate::contender::Contender;
+use crate::contenders::contender::Contender;
 use crate::error::Error;
-use crate::inputs;
-use crate::latency::{self, Latencies};
-use crate::output::text::{columns, figure, note};
-use crate::status::Failure;
+use crate::input;
+use crate::measuring::comparison::Comparison;
+use crate::measuring::latency::{self, Latencies};
+use crate::measuring::status::Failure;
+use crate::text::{columns, figure, note};
 
 #[derive(Debug, Args)]
 pub(super) struct Latency {
@@ -27,7 +27,7 @@ pub(super) struct Latency {
 impl Latency {
     pub(super) fn run(self, contenders: Vec<Contender>) -> Result<Verdict, Error> {
         let comparison = self.selection.comparison(contenders)?;
-        let traces = inputs::load(&self.selection.paths)?;
+        let traces = input::load(&self.selection.paths)?;
         let mut failed = false;
         let mut lines = Vec::new();
         for contender in &comparison.contenders {

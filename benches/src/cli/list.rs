@@ -3,9 +3,9 @@
 use std::io::{self, Write};
 
 use super::Verdict;
-use crate::contender::Contender;
+use crate::contenders::contender::Contender;
 use crate::error::Error;
-use crate::output::text::inert;
+use crate::text::inert;
 
 pub(super) fn run(contenders: &[Contender]) -> Result<Verdict, Error> {
     let width = contenders

@@ -8,15 +8,15 @@ use clap::Args;
 use tagheap_trace::Trace;
 
 use super::{Verdict, options};
-use crate::comparison::Comparison;
-use crate::contender::Contender;
+use crate::contenders::contender::Contender;
 use crate::error::Error;
-use crate::inputs;
-use crate::output::lab::{Autograder, Score, Table};
-use crate::output::text::note;
-use crate::results::Row;
-use crate::status::Status;
-use crate::workload::Align;
+use crate::input;
+use crate::input::workload::Align;
+use crate::measuring::comparison::Comparison;
+use crate::measuring::rows::Row;
+use crate::measuring::status::Status;
+use crate::presenting::lab::{Autograder, Score, Table};
+use crate::text::note;
 
 /// The files that the lab's driver runs, in its order. Each name ends in `-bal.rep`.
 const DEFAULT_TRACES: [&str; 11] = [
@@ -86,7 +86,7 @@ impl Mdriver {
             .heap_limit(self.heap_limit)
             .only(&[name.unwrap_or_default()])?;
         let libc = self.libc.then(|| all.only(&["system"])).transpose()?;
-        let traces = inputs::load(&self.paths()?)?;
+        let traces = input::load(&self.paths()?)?;
 
         let libc_rows = libc
             .map(|libc| self.measure(&libc, "libc", &traces))

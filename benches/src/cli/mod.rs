@@ -15,9 +15,9 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use crate::contender::Contender;
+use crate::contenders::contender::Contender;
 use crate::error::Error;
-use crate::output::text::note;
+use crate::text::note;
 
 /// Compares allocators on allocation traces. With no command, it does `run`.
 #[derive(Debug, Parser)]

@@ -5,11 +5,11 @@ use std::time::Duration;
 
 use clap::Args;
 
-use crate::budget::Budget;
-use crate::comparison::Comparison;
-use crate::contender::Contender;
+use crate::contenders::contender::Contender;
 use crate::error::Error;
-use crate::workload::Align;
+use crate::input::workload::Align;
+use crate::measuring::budget::Budget;
+use crate::measuring::comparison::Comparison;
 
 #[derive(Debug, Args)]
 pub(super) struct Selection {

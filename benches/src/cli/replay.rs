@@ -7,12 +7,12 @@ use clap::{Args, value_parser};
 
 use super::Verdict;
 use super::options::Selection;
-use crate::arena::Arena;
-use crate::contender::Contender;
+use crate::contenders::contender::Contender;
 use crate::error::Error;
-use crate::inputs;
-use crate::output::text;
-use crate::stopwatch::Stopwatch;
+use crate::input;
+use crate::measuring::arena::Arena;
+use crate::measuring::stopwatch::Stopwatch;
+use crate::text;
 
 #[derive(Debug, Args)]
 #[command(mut_arg("strategy", |strategy| strategy.required(true).help("The strategies and peers to run")))]
@@ -29,7 +29,7 @@ impl Replay {
     pub(super) fn run(self, contenders: Vec<Contender>) -> Result<Verdict, Error> {
         let comparison = self.selection.comparison(contenders)?;
         let mut failed = false;
-        for trace in inputs::load(&self.selection.paths)? {
+        for trace in input::load(&self.selection.paths)? {
             let mut stopwatch = Stopwatch::in_arena(
                 comparison.workload(&trace),
                 Arena::new(comparison.heap_limit)?,

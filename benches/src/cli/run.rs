@@ -8,16 +8,16 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use super::Verdict;
 use super::options::Selection;
-use crate::baseline::Baseline;
-use crate::comparison::Comparison;
-use crate::contender::Contender;
+use crate::contenders::contender::Contender;
 use crate::error::Error;
-use crate::inputs;
-use crate::output::data;
-use crate::output::table::PerTrace;
-use crate::output::text::{inert, note};
-use crate::report::{self, Destination};
-use crate::results::Results;
+use crate::input;
+use crate::measuring::comparison::Comparison;
+use crate::measuring::rows::Results;
+use crate::presenting::baseline::Baseline;
+use crate::presenting::json_csv;
+use crate::presenting::report::{self, Destination};
+use crate::presenting::table::PerTrace;
+use crate::text::{inert, note};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 enum Format {
@@ -68,7 +68,7 @@ impl Run {
         let read_baseline = |path| Baseline::read(path, comparison.align.bytes());
         let baseline = self.baseline.as_deref().map(read_baseline).transpose()?;
         let destination = self.html.as_deref().map(Destination::check).transpose()?;
-        let traces = inputs::load(&self.selection.paths)?;
+        let traces = input::load(&self.selection.paths)?;
         if cfg!(debug_assertions) && rounds > 0 {
             note("warning: this build is not optimised, so its speeds mean little: use --release");
         }
@@ -100,8 +100,8 @@ impl Run {
         match self.format {
             Format::Table if self.per_trace => write!(out, "{}{results}", PerTrace(results))?,
             Format::Table => write!(out, "{results}")?,
-            Format::Json => data::write_json(results, &mut out)?,
-            Format::Csv => data::write_csv(results, &mut out)?,
+            Format::Json => json_csv::write_json(results, &mut out)?,
+            Format::Csv => json_csv::write_csv(results, &mut out)?,
         }
         match baseline.map(|baseline| baseline.compare(results)) {
             Some(changes) if self.format == Format::Table => write!(out, "\n{changes}")?,

@@ -1,0 +1,6 @@
+//! Who replays it: the strategies and the peers, behind one interface.
+
+pub(crate) mod adapters;
+pub(crate) mod allocator;
+pub(crate) mod contender;
+mod registry;

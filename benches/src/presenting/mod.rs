@@ -1,0 +1,9 @@
+//! Rows as tables, data and pages, for people and for programs.
+
+pub(crate) mod baseline;
+pub(crate) mod json_csv;
+pub(crate) mod lab;
+pub(crate) mod profile;
+pub(crate) mod report;
+pub(crate) mod summary;
+pub(crate) mod table;
