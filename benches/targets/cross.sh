@@ -4,19 +4,14 @@ root=$(cd ../.. && pwd)
 export CARGO_TARGET_DIR="$root/target/cross"
 
 # Usage: prepare TARGET...
-# Defines `cross`, a cargo for those targets: rustup's if it has them or can get them, else Debian's,
-# which builds the standard library from source. Once that source is there, nothing is downloaded.
+# Defines `cross`, a cargo for those targets: rustup's if it can get them, else Debian's, which
+# builds the standard library from source.
 prepare() {
-    local source=/usr/lib/rustlib/src/rust/library/core target missing=()
-    for target in "$@"; do
-        [[ -d $(rustc --print target-libdir --target "$target") ]] || missing+=("$target")
-    done
-    if ((${#missing[@]} == 0)) ||
-        { [[ ! -d $source ]] && timeout 60 rustup target add "${missing[@]}" >/dev/null 2>&1; }; then
+    if timeout 60 rustup target add "$@" >/dev/null 2>&1; then
         cross() { cargo "$@"; }
         return
     fi
-    "$root/.ci/need" "$source" rustc-web cargo-web rust-web-src
+    "$root/.ci/need" /usr/lib/rustlib/src/rust/library/core rustc-web cargo-web rust-web-src
     # Debian's own lld is too old to define `__heap_end`, which dlmalloc needs in WebAssembly.
     linker=$(rustc --print target-libdir)/../bin/rust-lld
     cross() {
