@@ -22,3 +22,7 @@ bench-resident:
 # Package every crate, and use the packages and a git URL as a newcomer would
 test-packages:
     @.ci/packages --install
+
+# Record the traces of traces/rust32 again
+record-rust32:
+    @benches/targets/record.sh
