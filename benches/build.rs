@@ -17,7 +17,10 @@ fn main() -> io::Result<()> {
     let mut list = String::new();
     if let Some(root) = root {
         println!("cargo::rerun-if-changed={}", root.canonicalize()?.display());
-        list_traces(&root, "traces", &mut list)?;
+        // The other suites are replayed only when they are named.
+        for suite in ["generated", "recorded"] {
+            list_traces(&root.join(suite), &format!("traces/{suite}"), &mut list)?;
+        }
     }
     fs::write(folder("OUT_DIR").join("traces.rs"), format!("&[{list}]"))
 }
