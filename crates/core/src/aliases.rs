@@ -7,12 +7,25 @@
 /// tagheap_core::allocators!(WorstFit);
 /// ```
 ///
+/// For a [`Design`](crate::design::Design) with no layout, name its type for a whole program and for
+/// an arena, which may be the same:
+///
+/// ```text
+/// tagheap_core::allocators!(global: Buddy, arena: Buddy);
+/// ```
+///
 /// The re-exports are the modules [`layer`](crate::layer), [`layout`](crate::layout),
 /// [`lock`](crate::lock) and [`source`](crate::source), their most used types, and this whole crate
 /// as `common`.
 #[macro_export]
 macro_rules! allocators {
     ($($policy:ident)::+) => {
+        $crate::allocators!(
+            global: $($policy)::+<$crate::layout::GlobalLayout>,
+            arena: $($policy)::+<$crate::layout::ArenaLayout>
+        );
+    };
+    (global: $global:ty, arena: $arena:ty) => {
         pub use $crate::__exports::*;
 
         /// The allocator for a whole program, with the memory and the lock that suit the target.
@@ -25,7 +38,7 @@ macro_rules! allocators {
         ///
         /// `Y` is a [`layer`], such as [`Counted`] or [`Checked`], and `R` is a [`lock`].
         pub type Global<Y = $crate::layer::Plain, R = $crate::lock::DefaultLock> = $crate::Shared<
-            $($policy)::+<$crate::layout::GlobalLayout>,
+            $global,
             $crate::source::DefaultSource,
             Y,
             R,
@@ -34,7 +47,7 @@ macro_rules! allocators {
         /// An allocator in fixed memory, on any target: an [`Arena`], or a range given at start-up.
         /// It uses up to 4 GiB.
         pub type Embedded<Y = $crate::layer::Plain, R = $crate::lock::DefaultLock> = $crate::Shared<
-            $($policy)::+<$crate::layout::ArenaLayout>,
+            $arena,
             $crate::source::Fixed,
             Y,
             R,
@@ -42,7 +55,7 @@ macro_rules! allocators {
 
         /// A heap for one thread, in borrowed memory, with no lock. It uses up to 4 GiB.
         pub type Local<'memory, Y = $crate::layer::Plain> = $crate::Shared<
-            $($policy)::+<$crate::layout::ArenaLayout>,
+            $arena,
             $crate::source::Slice<'memory>,
             Y,
             $crate::lock::Unshared,

@@ -9,6 +9,7 @@
 //! ```
 
 use core::fmt::Debug;
+use core::marker::PhantomData;
 
 use crate::Word;
 
@@ -57,6 +58,9 @@ pub unsafe trait BlockLayout: Copy + Debug + Send + Sync + 'static {
     /// How the heap grows.
     const GROWTH: Growth = Growth::Shortfall;
 
+    /// How many links' worth of a free block's payload are the policy's. See [`WithLinks`].
+    const LINKS: usize = 2;
+
     /// The bytes of a used block that are not payload.
     const OVERHEAD: usize = match Self::FOOTERS {
         Footers::Always => 2 * Self::Tag::BYTES,
@@ -65,9 +69,9 @@ pub unsafe trait BlockLayout: Copy + Debug + Send + Sync + 'static {
     /// The size of an empty heap, which is also the offset of the first payload. It holds a scratch
     /// link, a prologue footer where used blocks have footers, and the first header.
     const PREFIX: usize = (Self::Link::BYTES + Self::OVERHEAD).next_multiple_of(Self::ALIGN);
-    /// The smallest block: two tags and two links.
+    /// The smallest block: two tags and the links.
     const MIN_BLOCK: usize =
-        (2 * Self::Tag::BYTES + 2 * Self::Link::BYTES).next_multiple_of(Self::ALIGN);
+        (2 * Self::Tag::BYTES + Self::LINKS * Self::Link::BYTES).next_multiple_of(Self::ALIGN);
     /// The largest heap that tags and links can describe.
     const MAX_HEAP: usize =
         Self::Tag::LIMIT & Self::Link::LIMIT & isize::MAX as usize & !(Self::ALIGN - 1);
@@ -81,6 +85,42 @@ pub unsafe trait BlockLayout: Copy + Debug + Send + Sync + 'static {
             ((size + Self::OVERHEAD + Self::ALIGN - 1) & !(Self::ALIGN - 1)).max(Self::MIN_BLOCK)
         })
     }
+}
+
+/// The layout `L`, with room for `LINKS` links, from 2 to 32, in every free block. A policy that keeps
+/// a tree of free blocks says `type Layout = WithLinks<L, 3>`. The smallest block grows to hold them.
+///
+/// ```
+/// use tagheap_core::BlockLayout;
+/// use tagheap_core::layout::{Compact8, WithLinks};
+///
+/// assert_eq!(Compact8::MIN_BLOCK, 16);
+/// assert_eq!(WithLinks::<Compact8, 4>::MIN_BLOCK, 24);
+/// ```
+#[derive(Clone, Copy, Debug)]
+pub struct WithLinks<L, const LINKS: usize>(PhantomData<L>);
+
+// SAFETY: `L` has been checked. Only the smallest block differs, and the facts that involve it are
+// checked again.
+unsafe impl<L: BlockLayout, const LINKS: usize> BlockLayout for WithLinks<L, LINKS> {
+    type Tag = L::Tag;
+    type Link = L::Link;
+    const ALIGN: usize = L::ALIGN;
+    const FOOTERS: Footers = L::FOOTERS;
+    const PREFIX: usize = L::PREFIX;
+    const LINKS: usize = {
+        assert!(2 <= LINKS && LINKS <= 32, "a block has from 2 to 32 links");
+        LINKS
+    };
+    const GROWTH: Growth = {
+        if let Growth::Chunks { first, .. } = L::GROWTH {
+            assert!(
+                first >= Self::MIN_BLOCK,
+                "the first chunk must hold a block"
+            );
+        }
+        L::GROWTH
+    };
 }
 
 /// Declares a [`BlockLayout`], and checks it at compile time.

@@ -8,6 +8,7 @@
 //! | choose where its memory comes from | [`source`] |
 //! | choose or declare the shape of its blocks | [`layout`] |
 //! | write a strategy | [`Policy`], [`FreeList`], [`allocators!`] |
+//! | write one with no boundary tags | [`design`] |
 #![no_std]
 
 mod aliases;
@@ -15,22 +16,26 @@ mod audit;
 mod block;
 mod blocks;
 mod check;
+pub mod design;
 mod heap;
 pub mod layer;
 pub mod layout;
 mod list;
 mod lists;
 pub mod lock;
+mod memory;
 #[cfg(hosted)]
 mod os;
 mod piece;
 mod policy;
+mod promise;
 mod region;
 mod shared;
 pub mod source;
 mod stop;
 mod survey;
 mod tag;
+mod tagged;
 mod violation;
 mod word;
 

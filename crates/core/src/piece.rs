@@ -26,7 +26,8 @@ pub struct Piece {
 }
 
 impl Piece {
-    pub(crate) const fn new(address: usize, offset: Offset, size: usize, kind: PieceKind) -> Self {
+    /// The `size` bytes at `address`, which is `offset` from the start of the heap. `size` is not zero.
+    pub const fn new(address: usize, offset: Offset, size: usize, kind: PieceKind) -> Self {
         Self {
             address,
             offset: offset.get(),

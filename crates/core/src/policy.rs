@@ -1,5 +1,6 @@
 //! What a strategy decides, apart from the mechanism that it shares.
 
+use crate::promise::Promise;
 use crate::{Audit, Block, BlockLayout, Blocks, Offset, PieceKind, Region, Source, Violation};
 
 /// An index of free blocks: the part of an allocator that decides where a request goes.
@@ -42,8 +43,8 @@ use crate::{Audit, Block, BlockLayout, Blocks, Offset, PieceKind, Region, Source
 /// - It keeps the conditions of each method that it calls on a view, a region, a list or another
 ///   policy. It gives them only current blocks of that heap, in the state (used or free) that the
 ///   method asks for, and only block sizes that [`BlockLayout::block_size`] could give.
-/// - Besides reading tags, it touches only memory that is its own: the first two links' worth of a
-///   listed block's payload, and what it allocated or was freed to it and has not handed out. The
+/// - Besides reading tags, it touches only memory that is its own: the layout's
+///   [`LINKS`](BlockLayout::LINKS) at the start of a listed block's payload, and what it allocated or was freed to it and has not handed out. The
 ///   rest of a free block may be discarded at any time. A reserved block that it did not make may be
 ///   a gap in the source's memory.
 /// - It passes a view, a region or an audit to no code that it does not vouch for, and does not
@@ -69,6 +70,9 @@ pub unsafe trait Policy: Sized {
 
     /// Whether a request fails without a [`search`](Self::search), so that failing takes bounded time.
     const FAILS_FAST: bool = false;
+
+    /// What the policy does not guarantee.
+    const WAIVES: &'static [Promise] = &[];
 
     /// Adds a block that has become free. Its tags are written.
     fn insert(&mut self, blocks: Blocks<'_, Self::Layout>, block: Block);

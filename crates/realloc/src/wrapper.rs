@@ -2,6 +2,7 @@
 
 use core::marker::PhantomData;
 
+use tagheap_core::design::Promise;
 use tagheap_core::{Audit, Block, Blocks, Offset, PieceKind, Policy, Region, Source, Violation};
 
 use crate::rule::ResizeRule;
@@ -32,6 +33,7 @@ unsafe impl<P: Policy, R: ResizeRule> Policy for Resizing<P, R> {
         rule: PhantomData,
     };
     const FAILS_FAST: bool = P::FAILS_FAST;
+    const WAIVES: &'static [Promise] = P::WAIVES;
 
     #[inline]
     fn resize<S: Source>(

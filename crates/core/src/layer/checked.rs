@@ -3,16 +3,18 @@
 use core::alloc::Layout;
 use core::ptr::NonNull;
 
-use super::envelope::{Envelope, GUARD, HEADER, State};
+use super::envelope::{Envelope, GUARD, HEADER, Shape, State};
 use super::quarantine::Quarantine;
 use super::{Counting, Fault, HasStats, Hooks, Layer, Misuse, MisuseKind, Plain, Stats};
-use crate::{AllocError, Heap, Piece, PieceKind, Policy, Source};
+use crate::design::Design;
+use crate::{AllocError, Heap, Piece, PieceKind, Source};
 
 /// The layer for debugging. It keeps [`Stats`], and reports each [`Misuse`] with its address.
 ///
 /// | Misuse | Seen |
 /// |---|---|
 /// | double free, foreign pointer | at once |
+/// | the wrong size, given to a design that relies on it | at once |
 /// | overrun, by up to 16 bytes | when the block is freed or resized, and by a check |
 /// | write after free | when the block leaves the quarantine, and by a check |
 ///
@@ -38,30 +40,34 @@ impl Checked {
     }
 
     /// The envelope of a pointer from the caller, if that is a live and undamaged block.
-    fn admit<P: Policy, S: Source>(
+    fn admit<D: Design, S: Source>(
         &mut self,
-        heap: &Heap<P, S>,
+        heap: &Heap<D, S>,
         pointer: NonNull<u8>,
+        layout: Layout,
     ) -> Option<Envelope> {
         let address = pointer.addr().get();
         self.note(
             Envelope::open(heap, address).and_then(|envelope| match envelope.state {
-                State::Live => envelope.verify().map(|()| envelope),
                 State::Quarantined => Err(Misuse::new(MisuseKind::DoubleFree, address)),
+                State::Live if D::NEEDS_LAYOUT && layout.size() != envelope.size => {
+                    Err(Misuse::new(MisuseKind::WrongSize, address))
+                }
+                State::Live => envelope.verify().map(|()| envelope),
             }),
         )
     }
 
     /// Makes an envelope for `layout`, with `room` to grow.
-    fn enclose<P: Policy, S: Source>(
+    fn enclose<D: Design, S: Source>(
         &mut self,
-        heap: &mut Heap<P, S>,
+        heap: &mut Heap<D, S>,
         layout: Layout,
         room: usize,
         zeroed: bool,
     ) -> Result<Envelope, AllocError> {
-        let front = layout.align().max(HEADER);
-        let outer = Envelope::outer(front, layout.size() + room, layout.align())?;
+        let shape = Shape::aligned(layout.align()).with_room(room);
+        let outer = shape.around(layout.size())?;
         let block = loop {
             match Plain.allocate(heap, outer, zeroed) {
                 Err(_) if !self.quarantine.is_empty() => self.flush(heap),
@@ -69,10 +75,10 @@ impl Checked {
             }
         };
         // SAFETY: the block was just allocated for this.
-        Ok(unsafe { Envelope::wrap(block, front, layout.size()) })
+        Ok(unsafe { Envelope::wrap(block, shape, layout.size()) })
     }
 
-    fn detain<P: Policy, S: Source>(&mut self, heap: &mut Heap<P, S>, envelope: Envelope) {
+    fn detain<D: Design, S: Source>(&mut self, heap: &mut Heap<D, S>, envelope: Envelope) {
         let pushed = self.quarantine.push(heap, envelope);
         self.note(pushed);
         while !self.quarantine.is_empty() && self.quarantine.is_crowded(heap) {
@@ -81,20 +87,24 @@ impl Checked {
         }
     }
 
-    fn reshape<P: Policy, S: Source>(
+    fn reshape<D: Design, S: Source>(
         &mut self,
-        heap: &mut Heap<P, S>,
+        heap: &mut Heap<D, S>,
         old: Envelope,
         layout: Layout,
     ) -> Result<Envelope, AllocError> {
         let (size, align) = (layout.size(), layout.align());
-        let outer = Envelope::outer(old.front, size, align)?;
-        let aligned = align <= old.front && old.address().is_multiple_of(align);
+        let aligned = align <= old.front() && old.address().is_multiple_of(align);
         if size > old.size || !aligned {
             // SAFETY: `old` is a live block of the heap.
-            if aligned && outer.size() <= unsafe { heap.usable_size(old.block()) } {
-                // SAFETY: the block has the room.
-                return Ok(unsafe { Envelope::wrap(old.block(), old.front, size) });
+            let capacity = unsafe { heap.capacity(old.block(), old.outer()) };
+            if aligned && size <= capacity - old.front() - GUARD {
+                let room = (old.size + old.shape.room()).saturating_sub(size);
+                let shape = old.shape.with_room(room);
+                if shape.around(size).is_ok() {
+                    // SAFETY: the block has the room, and the layout is no smaller than before.
+                    return Ok(unsafe { Envelope::wrap(old.block(), shape, size) });
+                }
             }
             // The room keeps a buffer that grows in small steps from being copied at each.
             let moved = self.enclose(heap, layout, old.size / 8, false);
@@ -108,16 +118,19 @@ impl Checked {
                 return Ok(new);
             }
         }
-        if align > old.front {
+        if align > old.front() {
             return Err(AllocError);
         }
+        // The contents stay where they are in the block, so its front must too.
+        let shape = Shape::aligned(align.max(old.shape.align()));
+        let outer = shape.around(size)?;
         old.retire();
         // SAFETY: `old` is a live block of the heap, and the resized one fits `outer`.
         unsafe {
             let block = heap
-                .resize(old.block(), outer)
+                .reallocate(old.block(), old.outer(), outer)
                 .inspect_err(|_| old.store())?;
-            Ok(Envelope::wrap(block, old.front, size))
+            Ok(Envelope::wrap(block, shape, size))
         }
     }
 }
@@ -140,9 +153,9 @@ impl Hooks for Checked {
     };
     const EXTRA: usize = HEADER + GUARD;
 
-    fn allocate<P: Policy, S: Source>(
+    fn allocate<D: Design, S: Source>(
         &mut self,
-        heap: &mut Heap<P, S>,
+        heap: &mut Heap<D, S>,
         layout: Layout,
         zeroed: bool,
     ) -> Result<NonNull<u8>, AllocError> {
@@ -151,73 +164,78 @@ impl Hooks for Checked {
         Ok(envelope.payload)
     }
 
-    unsafe fn free<P: Policy, S: Source>(&mut self, heap: &mut Heap<P, S>, pointer: NonNull<u8>) {
-        if let Some(envelope) = self.admit(heap, pointer) {
+    unsafe fn deallocate<D: Design, S: Source>(
+        &mut self,
+        heap: &mut Heap<D, S>,
+        pointer: NonNull<u8>,
+        layout: Layout,
+    ) {
+        if let Some(envelope) = self.admit(heap, pointer, layout) {
             self.stats.remove(envelope.size);
             self.detain(heap, envelope);
         }
     }
 
-    unsafe fn resize<P: Policy, S: Source>(
+    unsafe fn reallocate<D: Design, S: Source>(
         &mut self,
-        heap: &mut Heap<P, S>,
+        heap: &mut Heap<D, S>,
         pointer: NonNull<u8>,
-        layout: Layout,
+        old: Layout,
+        new: Layout,
     ) -> Result<NonNull<u8>, AllocError> {
-        let old = self.admit(heap, pointer).ok_or(AllocError)?;
-        let new = self.reshape(heap, old, layout)?;
+        let old = self.admit(heap, pointer, old).ok_or(AllocError)?;
+        let new = self.reshape(heap, old, new)?;
         self.stats.remove(old.size);
         self.stats.add(new.size);
         Ok(new.payload)
     }
 
-    unsafe fn usable_size<P: Policy, S: Source>(
+    unsafe fn capacity<D: Design, S: Source>(
         &mut self,
-        heap: &Heap<P, S>,
+        heap: &Heap<D, S>,
         pointer: NonNull<u8>,
+        layout: Layout,
     ) -> usize {
-        self.admit(heap, pointer)
+        self.admit(heap, pointer, layout)
             .map_or(0, |envelope| envelope.size)
     }
 
-    fn flush<P: Policy, S: Source>(&mut self, heap: &mut Heap<P, S>) {
+    fn flush<D: Design, S: Source>(&mut self, heap: &mut Heap<D, S>) {
         while !self.quarantine.is_empty() {
             let released = self.quarantine.release_oldest(heap);
             self.note(released);
         }
     }
 
-    fn walk<P: Policy, S: Source>(&mut self, heap: &mut Heap<P, S>, mut visit: impl FnMut(Piece)) {
+    fn walk<D: Design, S: Source>(&mut self, heap: &mut Heap<D, S>, mut visit: impl FnMut(Piece)) {
         self.flush(heap);
         heap.reclaim();
         heap.survey(|piece| {
             if piece.kind() != PieceKind::Used {
                 return visit(piece);
             }
-            match Envelope::inside(heap, piece) {
-                Ok(Envelope {
-                    front,
-                    size,
-                    state: State::Live,
-                    ..
-                }) => {
-                    let end = front + size.max(1);
-                    visit(piece.part(0, front, PieceKind::Overhead));
-                    visit(piece.part(front, end - front, PieceKind::Used));
-                    visit(piece.part(end, piece.size() - end, PieceKind::Overhead));
+            Envelope::each_in(heap, piece, |block, envelope| match envelope {
+                Ok(envelope) if envelope.state == State::Live => {
+                    let front = envelope.front();
+                    let end = front + envelope.size.max(1);
+                    visit(block.part(0, front, PieceKind::Overhead));
+                    visit(block.part(front, end - front, PieceKind::Used));
+                    visit(block.part(end, block.size() - end, PieceKind::Overhead));
                 }
-                _ => visit(piece.part(0, piece.size(), PieceKind::Overhead)),
-            }
+                _ => visit(block.part(0, block.size(), PieceKind::Overhead)),
+            });
         });
     }
 
-    fn check<P: Policy, S: Source>(&mut self, heap: &mut Heap<P, S>) -> Result<(), Fault> {
+    fn check<D: Design, S: Source>(&mut self, heap: &mut Heap<D, S>) -> Result<(), Fault> {
         heap.check()?;
         heap.reclaim();
         let mut verdict = Ok(());
         heap.survey(|piece| {
             if verdict.is_ok() && piece.kind() == PieceKind::Used {
-                verdict = Envelope::inside(heap, piece).and_then(|envelope| envelope.verify());
+                Envelope::each_in(heap, piece, |_, envelope| {
+                    verdict = verdict.and_then(|()| envelope?.verify());
+                });
             }
         });
         Ok(verdict?)

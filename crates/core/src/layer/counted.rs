@@ -4,7 +4,8 @@ use core::alloc::Layout;
 use core::ptr::NonNull;
 
 use super::{Counting, HasStats, Hooks, Layer, Plain};
-use crate::{AllocError, Heap, Policy, Source};
+use crate::design::Design;
+use crate::{AllocError, Heap, Source};
 
 /// How much of a heap is in use. Blocks count at their usable size.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -71,40 +72,46 @@ impl Hooks for Counted {
     const NEW: Self = Self(Stats::ZERO);
 
     #[inline(always)]
-    fn allocate<P: Policy, S: Source>(
+    fn allocate<D: Design, S: Source>(
         &mut self,
-        heap: &mut Heap<P, S>,
+        heap: &mut Heap<D, S>,
         layout: Layout,
         zeroed: bool,
     ) -> Result<NonNull<u8>, AllocError> {
         let pointer = Plain.allocate(heap, layout, zeroed)?;
         // SAFETY: the block was just allocated.
-        self.0.add(unsafe { heap.usable_size(pointer) });
+        self.0.add(unsafe { heap.capacity(pointer, layout) });
         Ok(pointer)
     }
 
     #[inline(always)]
-    unsafe fn free<P: Policy, S: Source>(&mut self, heap: &mut Heap<P, S>, pointer: NonNull<u8>) {
+    unsafe fn deallocate<D: Design, S: Source>(
+        &mut self,
+        heap: &mut Heap<D, S>,
+        pointer: NonNull<u8>,
+        layout: Layout,
+    ) {
         // SAFETY: the caller vouches that the block is live.
         unsafe {
-            self.0.remove(heap.usable_size(pointer));
-            heap.free(pointer);
+            self.0.remove(heap.capacity(pointer, layout));
+            heap.deallocate(pointer, layout);
         }
     }
 
     #[inline(always)]
-    unsafe fn resize<P: Policy, S: Source>(
+    unsafe fn reallocate<D: Design, S: Source>(
         &mut self,
-        heap: &mut Heap<P, S>,
+        heap: &mut Heap<D, S>,
         pointer: NonNull<u8>,
-        layout: Layout,
+        old: Layout,
+        new: Layout,
     ) -> Result<NonNull<u8>, AllocError> {
         // SAFETY: the caller vouches that the block is live, and the resized one is too.
         unsafe {
-            let before = heap.usable_size(pointer);
-            let resized = heap.resize(pointer, layout)?;
+            let before = heap.capacity(pointer, old);
+            let resized = heap.reallocate(pointer, old, new)?;
             self.0.remove(before);
-            self.0.add(heap.usable_size(resized));
+            self.0.add(heap.capacity(resized, new));
             Ok(resized)
         }
     }

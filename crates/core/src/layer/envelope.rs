@@ -2,7 +2,7 @@
 //!
 //! ```text
 //! block                                        payload
-//! | front | padding | front, next, size, seal | size bytes | guard | spare room |
+//! | shape | padding | shape, next, size, seal | size bytes | guard | spare room |
 //! '----------------- front -------------------'
 //! ```
 //!
@@ -12,7 +12,8 @@ use core::alloc::Layout;
 use core::ptr::NonNull;
 
 use super::{Misuse, MisuseKind};
-use crate::{AllocError, BlockLayout, Heap, Piece, Policy, Source};
+use crate::design::Design;
+use crate::{AllocError, Heap, Piece, PieceKind, Source};
 
 pub(super) const HEADER: usize = size_of::<Header>();
 pub(super) const GUARD: usize = 16;
@@ -27,11 +28,51 @@ pub(super) enum State {
     Quarantined,
 }
 
+/// A block's alignment as a power of two, in the low bits, and above them its spare room. With the
+/// size they give back the layout that the heap was asked for.
+#[derive(Clone, Copy, Debug)]
+#[repr(transparent)]
+pub(super) struct Shape(usize);
+
+impl Shape {
+    const ALIGN_BITS: u32 = usize::BITS.ilog2();
+
+    /// No room, and the alignment `align` or that of a header.
+    pub(super) fn aligned(align: usize) -> Self {
+        Self(align.max(align_of::<Header>()).ilog2() as usize)
+    }
+
+    /// The same alignment with `room` to spare, or as much of it as can be recorded.
+    pub(super) fn with_room(self, room: usize) -> Self {
+        let room = room.min(usize::MAX >> Self::ALIGN_BITS);
+        Self(room << Self::ALIGN_BITS | self.align().ilog2() as usize)
+    }
+
+    pub(super) fn room(self) -> usize {
+        self.0 >> Self::ALIGN_BITS
+    }
+
+    pub(super) fn align(self) -> usize {
+        1 << (self.0 % usize::BITS as usize)
+    }
+
+    /// The bytes before the payload.
+    pub(super) fn front(self) -> usize {
+        self.align().max(HEADER)
+    }
+
+    /// The request to the heap for a payload of `size` bytes.
+    pub(super) fn around(self, size: usize) -> Result<Layout, AllocError> {
+        let total = size.checked_add(self.front() + GUARD + self.room());
+        Layout::from_size_align(total.ok_or(AllocError)?, self.align()).map_err(|_| AllocError)
+    }
+}
+
 /// The seal comes last, out of reach of the links that the heap writes into a free block.
 #[derive(Clone, Copy, Debug)]
 #[repr(C)]
 struct Header {
-    front: usize,
+    shape: Shape,
     next: usize,
     size: usize,
     seal: usize,
@@ -41,7 +82,7 @@ struct Header {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Envelope {
     pub(super) payload: NonNull<u8>,
-    pub(super) front: usize,
+    pub(super) shape: Shape,
     /// The address of the next payload in the quarantine, or zero.
     pub(super) next: usize,
     pub(super) size: usize,
@@ -56,25 +97,21 @@ fn seal(words: &[usize]) -> usize {
 }
 
 impl Envelope {
-    /// The request to the heap for `size` bytes at `front` bytes into a block.
-    pub(super) fn outer(front: usize, size: usize, align: usize) -> Result<Layout, AllocError> {
-        let total = size.checked_add(front + GUARD).ok_or(AllocError)?;
-        Layout::from_size_align(total, align).map_err(|_| AllocError)
-    }
-
     /// # Safety
     ///
-    /// `block` is the layer's, and fits [`outer`](Self::outer) of `front` and `size`.
-    pub(super) unsafe fn wrap(block: NonNull<u8>, front: usize, size: usize) -> Self {
+    /// `block` is the layer's, and `shape.around(size)` fits it.
+    pub(super) unsafe fn wrap(block: NonNull<u8>, shape: Shape, size: usize) -> Self {
         // SAFETY: the block holds the front, the payload and the guard, and is aligned for words.
         let payload = unsafe {
-            block.cast().write(front);
-            block.add(front + size).write_bytes(GUARD_BYTE, GUARD);
-            block.add(front)
+            block.cast().write(shape);
+            block
+                .add(shape.front() + size)
+                .write_bytes(GUARD_BYTE, GUARD);
+            block.add(shape.front())
         };
         let envelope = Self {
             payload,
-            front,
+            shape,
             next: 0,
             size,
             state: State::Live,
@@ -84,23 +121,20 @@ impl Envelope {
     }
 
     /// The envelope whose payload is at `address`, which may be anything.
-    pub(super) fn open<P: Policy, S: Source>(
-        heap: &Heap<P, S>,
+    pub(super) fn open<D: Design, S: Source>(
+        heap: &Heap<D, S>,
         address: usize,
     ) -> Result<Self, Misuse> {
-        let start = heap.base_address();
-        let offset = address.wrapping_sub(start);
-        if !(P::Layout::PREFIX + HEADER..heap.heap_bytes()).contains(&offset)
-            || !address.is_multiple_of(align_of::<Header>())
-        {
-            return Err(Misuse::new(MisuseKind::ForeignPointer, address));
-        }
-        let payload = heap.pointer_to(address);
+        let place = heap
+            .reach(address.wrapping_sub(HEADER), HEADER + 1)
+            .map(NonNull::cast::<Header>)
+            .filter(|place| place.is_aligned())
+            .ok_or(Misuse::new(MisuseKind::ForeignPointer, address))?;
         // SAFETY: the words are aligned, and in the heap. After a misuse they may be any bytes.
-        let header = unsafe { payload.cast::<Header>().sub(1).read_volatile() };
+        let (header, payload) = unsafe { (place.read_volatile(), place.add(1).cast()) };
         let envelope = |state| Self {
             payload,
-            front: header.front,
+            shape: header.shape,
             next: header.next,
             size: header.size,
             state,
@@ -117,15 +151,38 @@ impl Envelope {
             .ok_or(Misuse::new(kind, address))
     }
 
-    /// The envelope in a used piece of the heap.
-    pub(super) fn inside<P: Policy, S: Source>(
-        heap: &Heap<P, S>,
+    /// Shows `visit` each block in a used piece of the heap, with its envelope. After a damaged one
+    /// the rest of the piece counts as its block.
+    pub(super) fn each_in<D: Design, S: Source>(
+        heap: &Heap<D, S>,
         piece: Piece,
+        mut visit: impl FnMut(Piece, Result<Self, Misuse>),
+    ) {
+        let mut done = 0;
+        while done < piece.size() {
+            let (address, left) = (piece.address() + done, piece.size() - done);
+            let envelope = Self::first_in(heap, address, left);
+            let size = envelope.map_or(left, |envelope| {
+                // SAFETY: the seal shows that this is a block of the heap, and what fits it.
+                unsafe { heap.capacity(envelope.block(), envelope.outer()) }
+            });
+            visit(piece.part(done, size, PieceKind::Used), envelope);
+            done += size;
+        }
+    }
+
+    /// The envelope of the block at `start`, which has at most `bytes`.
+    fn first_in<D: Design, S: Source>(
+        heap: &Heap<D, S>,
+        start: usize,
+        bytes: usize,
     ) -> Result<Self, Misuse> {
-        // SAFETY: `wrap` wrote the first word of every block.
-        let front = unsafe { heap.pointer_to(piece.address()).cast::<usize>().read() };
-        let plausible = front.is_power_of_two() && front < piece.size();
-        let address = piece.address() + if plausible { front } else { HEADER };
+        let front = heap
+            .reach(start, HEADER)
+            // SAFETY: `wrap` wrote the first word of every block.
+            .map(|block| unsafe { block.cast::<Shape>().read() }.front())
+            .filter(|&front| front < bytes);
+        let address = start + front.unwrap_or(HEADER);
         Self::open(heap, address).map_err(|_| Misuse::new(MisuseKind::Overrun, address))
     }
 
@@ -133,14 +190,24 @@ impl Envelope {
         self.payload.addr().get()
     }
 
+    pub(super) fn front(&self) -> usize {
+        self.shape.front()
+    }
+
     pub(super) fn block(&self) -> NonNull<u8> {
         // SAFETY: a sealed header tells the truth about its block.
-        unsafe { self.payload.sub(self.front) }
+        unsafe { self.payload.sub(self.front()) }
+    }
+
+    /// A layout that fits the whole block.
+    pub(super) fn outer(&self) -> Layout {
+        // SAFETY: `wrap` was promised that this is one, and the seal vouches for shape and size.
+        unsafe { self.shape.around(self.size).unwrap_unchecked() }
     }
 
     fn seal(&self) -> usize {
         let state = self.state as usize;
-        seal(&[self.address(), self.front, self.next, self.size, state])
+        seal(&[self.address(), self.shape.0, self.next, self.size, state])
     }
 
     pub(super) fn store(&self) {
@@ -154,7 +221,7 @@ impl Envelope {
 
     fn store_with(&self, seal: usize) {
         let header = Header {
-            front: self.front,
+            shape: self.shape,
             next: self.next,
             size: self.size,
             seal,

@@ -5,7 +5,9 @@ use core::fmt;
 use core::ptr::NonNull;
 
 use super::{Checked, Counting, Fault, Layer, Misuse, Stats};
-use crate::{AllocError, BlockLayout, Heap, Piece, Policy, Source};
+use crate::design::Design;
+use crate::heap::unstated;
+use crate::{AllocError, Heap, Piece, Source};
 
 /// A [`Heap`] behind the layer `Y`, for callers that bring their own locking.
 ///
@@ -24,18 +26,17 @@ use crate::{AllocError, BlockLayout, Heap, Piece, Policy, Source};
 ///     assert_eq!(heap.take_misuse().unwrap().kind(), MisuseKind::DoubleFree);
 /// }
 /// ```
-pub struct Layered<P: Policy, S, Y> {
-    heap: Heap<P, S>,
+pub struct Layered<D: Design, S, Y> {
+    heap: Heap<D, S>,
     layer: Y,
 }
 
-impl<P: Policy, S: Source, Y: Layer> Layered<P, S, Y> {
+impl<D: Design, S: Source, Y: Layer> Layered<D, S, Y> {
     /// The smallest arena that serves a one-byte request, however the arena is aligned.
-    pub const MIN_ARENA: usize =
-        Heap::<P, S>::MIN_ARENA + Y::EXTRA.next_multiple_of(P::Layout::ALIGN);
+    pub const MIN_ARENA: usize = Heap::<D, S>::MIN_ARENA + Y::EXTRA.next_multiple_of(D::ALIGN);
 
     /// The largest request that can succeed, given a large enough source.
-    pub const MAX_REQUEST: usize = Heap::<P, S>::MAX_REQUEST - Y::EXTRA;
+    pub const MAX_REQUEST: usize = Heap::<D, S>::MAX_REQUEST - Y::EXTRA;
 
     /// An empty heap over `source`.
     pub const fn new(source: S) -> Self {
@@ -57,6 +58,45 @@ impl<P: Policy, S: Source, Y: Layer> Layered<P, S, Y> {
         self.layer.allocate(&mut self.heap, layout, true)
     }
 
+    /// See [`Heap::deallocate`].
+    ///
+    /// # Safety
+    ///
+    /// `pointer` is a live block of this heap, `layout` fits it, and it is not used afterwards.
+    #[inline(always)]
+    pub unsafe fn deallocate(&mut self, pointer: NonNull<u8>, layout: Layout) {
+        // SAFETY: the caller's promise is passed on.
+        unsafe { self.layer.deallocate(&mut self.heap, pointer, layout) }
+    }
+
+    /// See [`Heap::reallocate`].
+    ///
+    /// # Safety
+    ///
+    /// `pointer` is a live block of this heap, and `old` fits it. On success only the returned
+    /// pointer may be used.
+    #[inline(always)]
+    pub unsafe fn reallocate(
+        &mut self,
+        pointer: NonNull<u8>,
+        old: Layout,
+        new: Layout,
+    ) -> Result<NonNull<u8>, AllocError> {
+        // SAFETY: the caller's promise is passed on.
+        unsafe { self.layer.reallocate(&mut self.heap, pointer, old, new) }
+    }
+
+    /// See [`Heap::capacity`].
+    ///
+    /// # Safety
+    ///
+    /// `pointer` is a live block of this heap, and `layout` fits it.
+    #[inline(always)]
+    pub unsafe fn capacity(&mut self, pointer: NonNull<u8>, layout: Layout) -> usize {
+        // SAFETY: the caller's promise is passed on.
+        unsafe { self.layer.capacity(&self.heap, pointer, layout) }
+    }
+
     /// See [`Heap::free`].
     ///
     /// # Safety
@@ -65,7 +105,7 @@ impl<P: Policy, S: Source, Y: Layer> Layered<P, S, Y> {
     #[inline(always)]
     pub unsafe fn free(&mut self, pointer: NonNull<u8>) {
         // SAFETY: the caller's promise is passed on.
-        unsafe { self.layer.free(&mut self.heap, pointer) }
+        unsafe { self.deallocate(pointer, unstated::<D>()) }
     }
 
     /// See [`Heap::resize`].
@@ -80,7 +120,7 @@ impl<P: Policy, S: Source, Y: Layer> Layered<P, S, Y> {
         layout: Layout,
     ) -> Result<NonNull<u8>, AllocError> {
         // SAFETY: the caller's promise is passed on.
-        unsafe { self.layer.resize(&mut self.heap, pointer, layout) }
+        unsafe { self.reallocate(pointer, unstated::<D>(), layout) }
     }
 
     /// See [`Heap::usable_size`].
@@ -91,12 +131,12 @@ impl<P: Policy, S: Source, Y: Layer> Layered<P, S, Y> {
     #[inline(always)]
     pub unsafe fn usable_size(&mut self, pointer: NonNull<u8>) -> usize {
         // SAFETY: the caller's promise is passed on.
-        unsafe { self.layer.usable_size(&self.heap, pointer) }
+        unsafe { self.capacity(pointer, unstated::<D>()) }
     }
 
     /// The heap beneath the layer.
     #[inline(always)]
-    pub fn heap(&self) -> &Heap<P, S> {
+    pub fn heap(&self) -> &Heap<D, S> {
         &self.heap
     }
 
@@ -140,13 +180,13 @@ impl<P: Policy, S: Source, Y: Layer> Layered<P, S, Y> {
         self.heap.source_mut()
     }
 
-    fn flushed(&mut self) -> &mut Heap<P, S> {
+    fn flushed(&mut self) -> &mut Heap<D, S> {
         self.layer.flush(&mut self.heap);
         &mut self.heap
     }
 }
 
-impl<P: Policy, S: Source, Y: Counting> Layered<P, S, Y> {
+impl<D: Design, S: Source, Y: Counting> Layered<D, S, Y> {
     /// The counts as they are now.
     pub fn stats(&mut self) -> Stats {
         *self.layer.stats()
@@ -158,13 +198,13 @@ impl<P: Policy, S: Source, Y: Counting> Layered<P, S, Y> {
     }
 }
 
-impl<P: Policy, S: Source> Layered<P, S, Checked> {
+impl<D: Design, S: Source> Layered<D, S, Checked> {
     pub(crate) fn set_handler(&mut self, handler: fn(Misuse)) {
         self.layer.handler = handler;
     }
 }
 
-impl<P: Policy, S: Source, Y> fmt::Debug for Layered<P, S, Y> {
+impl<D: Design, S: Source, Y> fmt::Debug for Layered<D, S, Y> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Layered")
             .field("heap", &self.heap)

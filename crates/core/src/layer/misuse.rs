@@ -18,6 +18,9 @@ pub enum MisuseKind {
     /// A block was written to after it had been freed.
     #[error("write after free")]
     WriteAfterFree,
+    /// A block was given back with a size that is not its own, to a design that relies on it.
+    #[error("wrong size")]
+    WrongSize,
 }
 
 /// A mistake of the heap's caller, and where.

@@ -9,7 +9,8 @@
 use core::alloc::Layout;
 use core::ptr::NonNull;
 
-use crate::{AllocError, Heap, Piece, Policy, Source};
+use crate::design::Design;
+use crate::{AllocError, Heap, Piece, Source};
 
 mod checked;
 mod counted;
@@ -54,9 +55,9 @@ pub(crate) trait Hooks: Sized {
     const EXTRA: usize = 0;
 
     #[inline(always)]
-    fn allocate<P: Policy, S: Source>(
+    fn allocate<D: Design, S: Source>(
         &mut self,
-        heap: &mut Heap<P, S>,
+        heap: &mut Heap<D, S>,
         layout: Layout,
         zeroed: bool,
     ) -> Result<NonNull<u8>, AllocError> {
@@ -68,40 +69,47 @@ pub(crate) trait Hooks: Sized {
     }
 
     #[inline(always)]
-    unsafe fn free<P: Policy, S: Source>(&mut self, heap: &mut Heap<P, S>, pointer: NonNull<u8>) {
-        // SAFETY: the caller's promise is passed on.
-        unsafe { heap.free(pointer) }
-    }
-
-    #[inline(always)]
-    unsafe fn resize<P: Policy, S: Source>(
+    unsafe fn deallocate<D: Design, S: Source>(
         &mut self,
-        heap: &mut Heap<P, S>,
+        heap: &mut Heap<D, S>,
         pointer: NonNull<u8>,
         layout: Layout,
-    ) -> Result<NonNull<u8>, AllocError> {
+    ) {
         // SAFETY: the caller's promise is passed on.
-        unsafe { heap.resize(pointer, layout) }
+        unsafe { heap.deallocate(pointer, layout) }
     }
 
     #[inline(always)]
-    unsafe fn usable_size<P: Policy, S: Source>(
+    unsafe fn reallocate<D: Design, S: Source>(
         &mut self,
-        heap: &Heap<P, S>,
+        heap: &mut Heap<D, S>,
         pointer: NonNull<u8>,
+        old: Layout,
+        new: Layout,
+    ) -> Result<NonNull<u8>, AllocError> {
+        // SAFETY: the caller's promise is passed on.
+        unsafe { heap.reallocate(pointer, old, new) }
+    }
+
+    #[inline(always)]
+    unsafe fn capacity<D: Design, S: Source>(
+        &mut self,
+        heap: &Heap<D, S>,
+        pointer: NonNull<u8>,
+        layout: Layout,
     ) -> usize {
         // SAFETY: the caller's promise is passed on.
-        unsafe { heap.usable_size(pointer) }
+        unsafe { heap.capacity(pointer, layout) }
     }
 
     /// Frees the blocks that it holds back.
-    fn flush<P: Policy, S: Source>(&mut self, _: &mut Heap<P, S>) {}
+    fn flush<D: Design, S: Source>(&mut self, _: &mut Heap<D, S>) {}
 
-    fn walk<P: Policy, S: Source>(&mut self, heap: &mut Heap<P, S>, visit: impl FnMut(Piece)) {
+    fn walk<D: Design, S: Source>(&mut self, heap: &mut Heap<D, S>, visit: impl FnMut(Piece)) {
         heap.walk(visit);
     }
 
-    fn check<P: Policy, S: Source>(&mut self, heap: &mut Heap<P, S>) -> Result<(), Fault> {
+    fn check<D: Design, S: Source>(&mut self, heap: &mut Heap<D, S>) -> Result<(), Fault> {
         Ok(heap.check()?)
     }
 

@@ -2,7 +2,8 @@
 
 use super::envelope::{Envelope, GUARD, State};
 use super::{Misuse, MisuseKind};
-use crate::{Heap, Policy, Source};
+use crate::design::Design;
+use crate::{Heap, Source};
 
 /// A queue, linked through the blocks' headers by address. Zero is none.
 #[derive(Debug)]
@@ -24,14 +25,14 @@ impl Quarantine {
     }
 
     /// Whether it holds over 4 MiB, or an eighth of a smaller heap. The newest block always stays.
-    pub(super) fn is_crowded<P: Policy, S: Source>(&self, heap: &Heap<P, S>) -> bool {
-        let capacity = heap.heap_bytes().saturating_add(heap.source().remaining());
+    pub(super) fn is_crowded<D: Design, S: Source>(&self, heap: &Heap<D, S>) -> bool {
+        let capacity = heap.heap_bytes().saturating_add(heap.room_to_grow());
         self.oldest != self.newest && self.bytes > (capacity / 8).min(4 << 20)
     }
 
-    pub(super) fn push<P: Policy, S: Source>(
+    pub(super) fn push<D: Design, S: Source>(
         &mut self,
-        heap: &Heap<P, S>,
+        heap: &Heap<D, S>,
         mut envelope: Envelope,
     ) -> Result<(), Misuse> {
         envelope.poison();
@@ -46,29 +47,29 @@ impl Quarantine {
             self.oldest = envelope.address();
         }
         self.newest = envelope.address();
-        self.bytes += envelope.front + envelope.size + GUARD;
+        self.bytes += envelope.front() + envelope.size + GUARD;
         linked
     }
 
     /// Frees the oldest block, of which there is one. A block that was written to is never reused.
-    pub(super) fn release_oldest<P: Policy, S: Source>(
+    pub(super) fn release_oldest<D: Design, S: Source>(
         &mut self,
-        heap: &mut Heap<P, S>,
+        heap: &mut Heap<D, S>,
     ) -> Result<(), Misuse> {
         let oldest = self.member(heap, self.oldest)?;
         self.oldest = oldest.next;
-        self.bytes -= oldest.front + oldest.size + GUARD;
+        self.bytes -= oldest.front() + oldest.size + GUARD;
         oldest.verify()?;
         oldest.retire();
         // SAFETY: the seal shows that this is a block of the heap which only the queue held.
-        unsafe { heap.free(oldest.block()) };
+        unsafe { heap.deallocate(oldest.block(), oldest.outer()) };
         Ok(())
     }
 
     /// A damaged header breaks the chain, so the whole queue is then given up.
-    fn member<P: Policy, S: Source>(
+    fn member<D: Design, S: Source>(
         &mut self,
-        heap: &Heap<P, S>,
+        heap: &Heap<D, S>,
         address: usize,
     ) -> Result<Envelope, Misuse> {
         match Envelope::open(heap, address) {

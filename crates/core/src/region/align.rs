@@ -123,14 +123,14 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
         size: usize,
         boundary: Boundary,
     ) -> Option<Block> {
-        if self.limit == 0 {
+        if self.span.limit == 0 {
             self.start(policy)?;
         }
         let padding = loop {
-            let end = self.end;
+            let end = self.span.end;
             let padding = boundary.padding(self.blocks(), end);
             self.make_room(policy, padding.checked_add(size)?)?;
-            if S::CONTIGUOUS || self.end == end {
+            if S::CONTIGUOUS || self.span.end == end {
                 break padding;
             }
         };

@@ -14,7 +14,7 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
         let Growth::Chunks { least, .. } = L::GROWTH else {
             return None;
         };
-        if self.limit == 0 {
+        if self.span.limit == 0 {
             self.start(policy)?;
             if let Some((block, _)) = self.free_last().filter(|&(_, last)| last >= size) {
                 return Some(block);
@@ -50,10 +50,10 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
 
     /// The last block and its size, if it is free.
     pub(super) fn free_last(&self) -> Option<(Block, usize)> {
-        if bumps::<L>() || self.limit == 0 {
+        if bumps::<L>() || self.span.limit == 0 {
             return None;
         }
-        let block = self.blocks().free_below(self.end)?;
-        Some((block, self.end.above(block)))
+        let block = self.blocks().free_below(self.span.end)?;
+        Some((block, self.span.end.above(block)))
     }
 }

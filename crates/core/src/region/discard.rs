@@ -25,7 +25,8 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
             let uncounted = |bytes: usize| if bytes < LARGE { bytes } else { 0 };
             let joins_large = below >= LARGE && above >= LARGE;
             let freed = if joins_large { size.max(PINNED) } else { size };
-            self.idle = self
+            self.span.idle = self
+                .span
                 .idle
                 .saturating_add(uncounted(below) + freed + uncounted(above));
         }
@@ -42,10 +43,11 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
     #[inline(always)]
     pub(super) fn note_busy(&mut self, size: usize) {
         if S::RETAINS.is_some() {
-            self.refaulted = self
+            self.span.refaulted = self
+                .span
                 .refaulted
-                .saturating_add(size.saturating_sub(self.idle));
-            self.idle = self.idle.saturating_sub(size);
+                .saturating_add(size.saturating_sub(self.span.idle));
+            self.span.idle = self.span.idle.saturating_sub(size);
         }
     }
 
@@ -53,27 +55,27 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
     pub(super) fn discard_if_idle<P: Policy<Layout = L>>(&mut self, policy: &P) {
         // As much may lie idle as had to be faulted in again. So a program that frees and refills a
         // buffer pays for that once, and one that is done with it keeps nothing.
-        let allowed = self.least_kept().saturating_add(self.refaulted);
-        if S::RETAINS.is_some_and(|most| self.idle > allowed.min(most)) {
+        let allowed = self.least_kept().saturating_add(self.span.refaulted);
+        if S::RETAINS.is_some_and(|most| self.span.idle > allowed.min(most)) {
             self.discard(policy, true);
         }
     }
 
     #[inline(always)]
     fn least_kept(&self) -> usize {
-        LEAST_DISCARD.max(self.limit / IDLE_SHARE)
+        LEAST_DISCARD.max(self.span.limit / IDLE_SHARE)
     }
 
     /// What is idle when the heap grows could not serve the request, and would add to the peak.
     #[inline(always)]
     pub(super) fn discards_before_growing(&self) -> bool {
-        S::RETAINS.is_some() && self.idle.saturating_sub(self.top_space()) > self.least_kept()
+        S::RETAINS.is_some() && self.span.idle.saturating_sub(self.top_space()) > self.least_kept()
     }
 
     /// Discards the inside of every large free block, sparing its links and tags.
     #[cold]
     pub(crate) fn discard<P: Policy<Layout = L>>(&mut self, policy: &P, top: bool) {
-        let blocks = crate::Blocks::<L>::new(self.base, self.end);
+        let blocks = crate::Blocks::<L>::new(self.span.base, self.span.end);
         let top_space = self.top_space();
         let mut give_back = |start, bytes| {
             // SAFETY: the range is free space of this heap, with no tag or link in it.
@@ -81,7 +83,7 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
         };
         if LARGE <= L::MAX_HEAP {
             policy.search(blocks, LARGE, |block| {
-                let links = 2 * L::Link::BYTES;
+                let links = L::LINKS * L::Link::BYTES;
                 give_back(
                     block.payload().plus(links),
                     blocks.size(block) - links - 2 * L::Tag::BYTES,
@@ -92,6 +94,6 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
         if top && top_space != 0 {
             give_back(blocks.end().payload(), top_space);
         }
-        self.idle = 0;
+        self.span.idle = 0;
     }
 }

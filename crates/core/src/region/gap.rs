@@ -26,15 +26,15 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
             }
             limit = more.checked_add(margin)?;
         }
-        if granted < self.limit || limit > L::MAX_HEAP {
+        if granted < self.span.limit || limit > L::MAX_HEAP {
             return None;
         }
         let leftover = self.top_space() & !(L::ALIGN - 1);
         let leftover = (leftover >= L::MIN_BLOCK).then(|| self.push_used(leftover));
         let footer = if has_footers::<L>() { L::Tag::BYTES } else { 0 };
         let resume = (granted + footer + L::Tag::BYTES).next_multiple_of(L::ALIGN);
-        self.limit = limit;
-        let gap = self.push_used((resume - self.end.payload().get()).max(L::MIN_BLOCK));
+        self.span.limit = limit;
+        let gap = self.push_used((resume - self.span.end.payload().get()).max(L::MIN_BLOCK));
         self.blocks().reserve(gap);
         if let Some(leftover) = leftover {
             self.merge(policy, leftover);

@@ -36,9 +36,14 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
             return bumps::<L>();
         }
         let shortfall = bytes - self.top_space();
-        let plain =
-            bumps::<L>() && S::CONTIGUOUS && self.limit != 0 && !self.discards_before_growing();
-        if !plain || shortfall > L::MAX_HEAP - self.limit || self.source.grow(shortfall).is_none() {
+        let plain = bumps::<L>()
+            && S::CONTIGUOUS
+            && self.span.limit != 0
+            && !self.discards_before_growing();
+        if !plain
+            || shortfall > L::MAX_HEAP - self.span.limit
+            || self.source.grow(shortfall).is_none()
+        {
             return false;
         }
         self.raise_limit(shortfall);
@@ -54,7 +59,7 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
     ) -> Option<()> {
         let mut gaps = 0;
         while self.top_space() < bytes {
-            if self.limit == 0 {
+            if self.span.limit == 0 {
                 self.start(policy)?;
                 continue;
             }
@@ -65,7 +70,7 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
             } else {
                 bytes + Self::GAP_MARGIN
             };
-            if shortfall > L::MAX_HEAP - self.limit {
+            if shortfall > L::MAX_HEAP - self.span.limit {
                 return None;
             }
             if self.discards_before_growing() {
@@ -74,7 +79,7 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
             }
             let granted = self.source.grow(shortfall)?;
             let granted = self.blocks().offset_of(granted).get();
-            if S::CONTIGUOUS || granted == self.limit {
+            if S::CONTIGUOUS || granted == self.span.limit {
                 self.raise_limit(shortfall);
                 break;
             }
@@ -87,14 +92,14 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
     /// New top space is idle until it is used.
     #[inline(always)]
     fn raise_limit(&mut self, bytes: usize) {
-        self.limit += bytes;
+        self.span.limit += bytes;
         self.note_freed(0, bytes, usize::MAX);
     }
 
     /// Turns the low `size` bytes of the top space into a used block.
     #[inline(always)]
     pub(super) fn push_used(&mut self, size: usize) -> Block {
-        let block = self.end;
+        let block = self.span.end;
         // The epilogue, where there is one, knows whether the last block is free.
         let tag = if bumps::<L>() {
             Tag::used(size)
@@ -109,8 +114,12 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
     /// The block below `end` must be, or become, a used one.
     #[inline(always)]
     pub(super) fn move_end(&mut self, end: Block) {
-        self.note_busy(end.payload().get().saturating_sub(self.end.payload().get()));
-        self.end = end;
+        self.note_busy(
+            end.payload()
+                .get()
+                .saturating_sub(self.span.end.payload().get()),
+        );
+        self.span.end = end;
         if !bumps::<L>() {
             self.blocks().set_tag(end, Tag::used(0));
         }
@@ -130,9 +139,9 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
             padding = padding_at(granted);
             spare = L::ALIGN - padding;
         }
-        self.base = granted;
-        self.base = self.blocks().pointer(Offset::new(padding));
-        self.limit = L::PREFIX + spare;
+        self.span.base = granted;
+        self.span.base = self.blocks().pointer(Offset::new(padding));
+        self.span.limit = L::PREFIX + spare;
         self.move_end(Block::at(Offset::new(L::PREFIX)));
         self.blocks().zero(Offset::new(0), L::PREFIX);
         if let Growth::Chunks { first, .. } = L::GROWTH {
@@ -144,10 +153,10 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
 
     /// The size of the largest block that the top can give, with all that the source has left.
     pub(crate) fn top_capacity<P: Policy<Layout = L>>(&mut self, policy: &mut P) -> usize {
-        if self.limit == 0 && self.start(policy).is_none() {
+        if self.span.limit == 0 && self.start(policy).is_none() {
             return 0;
         }
-        let more = self.source.remaining().min(L::MAX_HEAP - self.limit);
+        let more = self.source.remaining().min(L::MAX_HEAP - self.span.limit);
         let space = (self.top_space() + more) & !(L::ALIGN - 1);
         let last = self.free_last().map_or(0, |(_, size)| size);
         Some(last + space)

@@ -44,14 +44,14 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
         let next = block.plus(size);
         let start = below.unwrap_or(block);
 
-        if bumps::<L>() && next == self.end {
+        if bumps::<L>() && next == self.span.end {
             if let Some(below) = below {
                 policy.remove(blocks, below);
                 policy.absorbed(block, below);
             }
             policy.absorbed(next, start);
             self.note_freed(block.above(start), size, usize::MAX);
-            self.end = start;
+            self.span.end = start;
             return start;
         }
 

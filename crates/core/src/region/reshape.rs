@@ -151,6 +151,6 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
     /// Whether `block` is the last, with the top space above it.
     #[inline(always)]
     pub(super) fn borders_top(&self, block: Block) -> bool {
-        bumps::<L>() && block.plus(self.blocks().size(block)) == self.end
+        bumps::<L>() && block.plus(self.blocks().size(block)) == self.span.end
     }
 }

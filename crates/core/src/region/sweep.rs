@@ -15,8 +15,8 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
         policy: &mut P,
         mut next: impl FnMut(&mut P, Blocks<'_, L>) -> Option<Block>,
     ) {
-        let blocks = Blocks::<L>::new(self.base, self.end);
-        let (mut lowest, mut highest) = (self.end, Block::at(Offset::new(0)));
+        let blocks = Blocks::<L>::new(self.span.base, self.span.end);
+        let (mut lowest, mut highest) = (self.span.end, Block::at(Offset::new(0)));
         while let Some(block) = next(policy, blocks) {
             // Marked tells it from the free blocks that are in the index.
             blocks.set_tag(block, blocks.tag(block).freed().marked(true));
@@ -40,9 +40,9 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
     /// Makes one block of the free and marked blocks from `start` up, and returns the block above it.
     #[inline(always)]
     fn merge_span<P: Policy<Layout = L>>(&mut self, policy: &mut P, start: Block) -> Block {
-        let blocks = Blocks::<L>::new(self.base, self.end);
+        let blocks = Blocks::<L>::new(self.span.base, self.span.end);
         let (mut block, mut freed) = (start, 0);
-        while block != self.end && blocks.tag(block).is_free() {
+        while block != self.span.end && blocks.tag(block).is_free() {
             let tag = blocks.tag(block);
             if tag.is_marked() {
                 freed += tag.size();
@@ -55,10 +55,10 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
             block = block.plus(tag.size());
         }
         let size = block.above(start);
-        if bumps::<L>() && block == self.end {
+        if bumps::<L>() && block == self.span.end {
             policy.absorbed(block, start);
             self.note_freed(size - freed, freed, usize::MAX);
-            self.end = start;
+            self.span.end = start;
         } else {
             blocks.set_follows_free(block, true);
             blocks.write_free(start, size);

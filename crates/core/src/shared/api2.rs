@@ -4,9 +4,10 @@ use core::alloc::Layout;
 use core::ptr::NonNull;
 
 use super::Shared;
+use crate::design::Design;
 use crate::layer::Layer;
 use crate::lock::Lock;
-use crate::{AllocError, Policy, Source};
+use crate::{AllocError, Source};
 
 fn empty(layout: Layout) -> NonNull<u8> {
     let address = core::ptr::without_provenance_mut(layout.align());
@@ -14,7 +15,7 @@ fn empty(layout: Layout) -> NonNull<u8> {
     unsafe { NonNull::new_unchecked(address) }
 }
 
-impl<P: Policy, S: Source, Y: Layer, R: Lock> Shared<P, S, Y, R> {
+impl<D: Design, S: Source, Y: Layer, R: Lock> Shared<D, S, Y, R> {
     /// Resizes a live block of the layout `old`, either size being possibly zero.
     #[inline]
     unsafe fn refit(
@@ -28,11 +29,11 @@ impl<P: Policy, S: Source, Y: Layer, R: Lock> Shared<P, S, Y, R> {
             (0, _) => self.obtain(new),
             (_, 0) => {
                 // SAFETY: the caller vouches for the block.
-                unsafe { self.release(pointer) };
+                unsafe { self.release(pointer, old) };
                 Ok(empty(new))
             }
             // SAFETY: the caller vouches for the block.
-            _ => unsafe { self.resize(pointer, new) },
+            _ => unsafe { self.resize(pointer, old, new) },
         }
     }
 }
@@ -53,8 +54,8 @@ macro_rules! implement_allocator {
 
             // SAFETY: blocks fit their layouts, and lie in the source's memory, which stays where it
             // is when the heap moves and lasts until the heap is dropped. The heap is not `Clone`.
-            unsafe impl<P: Policy, S: Source, Y: Layer, R: Lock> $api::alloc::Allocator
-                for Shared<P, S, Y, R>
+            unsafe impl<D: Design, S: Source, Y: Layer, R: Lock> $api::alloc::Allocator
+                for Shared<D, S, Y, R>
             {
                 #[inline]
                 fn allocate(&self, layout: Layout) -> Outcome {
@@ -76,7 +77,7 @@ macro_rules! implement_allocator {
                 unsafe fn deallocate(&self, pointer: NonNull<u8>, layout: Layout) {
                     if layout.size() != 0 {
                         // SAFETY: the caller vouches for the block.
-                        unsafe { self.release(pointer) }
+                        unsafe { self.release(pointer, layout) }
                     }
                 }
 

@@ -4,33 +4,33 @@ use core::mem::MaybeUninit;
 use core::ptr::{self, NonNull};
 
 use super::Shared;
-use crate::Policy;
+use crate::design::Design;
 use crate::layer::{Layer, Plain};
 use crate::lock::Lock;
 use crate::source::{AlreadyInitialized, ConstSource, Fixed, Slice};
 
-impl<P: Policy, S: ConstSource, Y: Layer, R: Lock> Shared<P, S, Y, R> {
+impl<D: Design, S: ConstSource, Y: Layer, R: Lock> Shared<D, S, Y, R> {
     /// An empty heap. One with a [`Fixed`] source has no memory until it is [given](Self::init) some.
     pub const fn new() -> Self {
         Self::over(S::NEW)
     }
 }
 
-impl<P: Policy, S: ConstSource, Y: Layer, R: Lock> Default for Shared<P, S, Y, R> {
+impl<D: Design, S: ConstSource, Y: Layer, R: Lock> Default for Shared<D, S, Y, R> {
     fn default() -> Self {
         Self::new()
     }
 }
 
 /// For `Plain` alone, so that the type needs no annotation.
-impl<'memory, P: Policy, R: Lock> Shared<P, Slice<'memory>, Plain, R> {
+impl<'memory, D: Design, R: Lock> Shared<D, Slice<'memory>, Plain, R> {
     /// A heap in borrowed memory. For another layer, give [`over`](Self::over) a [`Slice`].
     pub const fn with_slice(memory: &'memory mut [MaybeUninit<u8>]) -> Self {
         Self::over(Slice::new(memory))
     }
 }
 
-impl<P: Policy, Y: Layer, R: Lock> Shared<P, Fixed, Y, R> {
+impl<D: Design, Y: Layer, R: Lock> Shared<D, Fixed, Y, R> {
     /// A heap that claims `arena` at its first request.
     #[cfg(any(target_has_atomic = "8", critical_section))]
     pub const fn with_arena<const BYTES: usize>(

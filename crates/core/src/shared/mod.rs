@@ -6,10 +6,11 @@ use core::fmt;
 use core::panic::RefUnwindSafe;
 use core::ptr::NonNull;
 
+use crate::design::Design;
 use crate::layer::{Checked, Counting, Fault, Layer, Layered, Misuse, Plain, Stats};
 use crate::lock::{DefaultLock, Lock};
 use crate::stop::without_unwinding;
-use crate::{AllocError, Policy, Source};
+use crate::{AllocError, Source};
 
 #[cfg(any(feature = "allocator-api2-02", feature = "allocator-api2-04"))]
 mod api2;
@@ -23,7 +24,7 @@ mod walk;
 
 pub use one_thread::AssumeOneThread;
 
-/// A heap with the policy `P`, the source `S` and the [layer](crate::layer) `Y`, behind the
+/// A heap with the policy or other design `D`, the source `S` and the [layer](crate::layer) `Y`, behind the
 /// [lock](crate::lock) `R`. It is a `GlobalAlloc`, and with the feature `allocator-api2` an
 /// `Allocator`.
 ///
@@ -31,23 +32,23 @@ pub use one_thread::AssumeOneThread;
 ///
 /// Its memory lies outside it, so it can be moved while it has live blocks. No method unwinds with
 /// the lock held, and visitors and handlers run with the lock released.
-pub struct Shared<P: Policy, S, Y = Plain, R = DefaultLock> {
+pub struct Shared<D: Design, S, Y = Plain, R = DefaultLock> {
     lock: R,
-    heap: UnsafeCell<Layered<P, S, Y>>,
+    heap: UnsafeCell<Layered<D, S, Y>>,
 }
 
 // SAFETY: the lock gives the heap to one thread at a time, as a mutex does.
-unsafe impl<P: Policy + Send, S: Send, Y: Send, R: Sync> Sync for Shared<P, S, Y, R> {}
+unsafe impl<D: Design + Send, S: Send, Y: Send, R: Sync> Sync for Shared<D, S, Y, R> {}
 
 /// No panic can leave it half changed.
-impl<P: Policy, S, Y, R> RefUnwindSafe for Shared<P, S, Y, R> {}
+impl<D: Design, S, Y, R> RefUnwindSafe for Shared<D, S, Y, R> {}
 
-impl<P: Policy, S: Source, Y: Layer, R: Lock> Shared<P, S, Y, R> {
+impl<D: Design, S: Source, Y: Layer, R: Lock> Shared<D, S, Y, R> {
     /// The smallest arena that serves a one-byte request, however the arena is aligned.
-    pub const MIN_ARENA: usize = Layered::<P, S, Y>::MIN_ARENA;
+    pub const MIN_ARENA: usize = Layered::<D, S, Y>::MIN_ARENA;
 
     /// The largest request that can succeed, given a large enough source.
-    pub const MAX_REQUEST: usize = Layered::<P, S, Y>::MAX_REQUEST;
+    pub const MAX_REQUEST: usize = Layered::<D, S, Y>::MAX_REQUEST;
 
     /// An empty heap over any source.
     pub const fn over(source: S) -> Self {
@@ -59,7 +60,7 @@ impl<P: Policy, S: Source, Y: Layer, R: Lock> Shared<P, S, Y, R> {
 
     /// The one way to the heap. A misuse is reported after unlocking, as reporting may allocate.
     #[inline(always)]
-    fn with<T>(&self, run: impl FnOnce(&mut Layered<P, S, Y>) -> T) -> T {
+    fn with<T>(&self, run: impl FnOnce(&mut Layered<D, S, Y>) -> T) -> T {
         without_unwinding(
             #[inline(always)]
             || {
@@ -80,6 +81,17 @@ impl<P: Policy, S: Source, Y: Layer, R: Lock> Shared<P, S, Y, R> {
     }
 
     /// How many bytes of a block may be used: what was asked for, or more.
+    ///
+    /// # Safety
+    ///
+    /// `pointer` is a live block of this heap, last asked for with `layout`. What `Allocator` returns
+    /// for no bytes is not one.
+    pub unsafe fn capacity(&self, pointer: NonNull<u8>, layout: Layout) -> usize {
+        // SAFETY: the caller's promise is passed on.
+        self.with(|heap| unsafe { heap.capacity(pointer, layout) })
+    }
+
+    /// [`capacity`](Self::capacity) with no layout, for a design that needs none.
     ///
     /// # Safety
     ///
@@ -111,7 +123,7 @@ impl<P: Policy, S: Source, Y: Layer, R: Lock> Shared<P, S, Y, R> {
         self.with(Layered::largest_allocation)
     }
 
-    /// Empties the policy's cache, and lets the source take back the pages of large free spaces.
+    /// Empties the design's cache, and lets the source take back the pages of large free spaces.
     pub fn trim(&self) {
         self.with(Layered::trim);
     }
@@ -150,11 +162,11 @@ impl<P: Policy, S: Source, Y: Layer, R: Lock> Shared<P, S, Y, R> {
     }
 
     #[inline(always)]
-    unsafe fn release(&self, pointer: NonNull<u8>) {
+    unsafe fn release(&self, pointer: NonNull<u8>, layout: Layout) {
         self.with(
             #[inline(always)]
             // SAFETY: the caller vouches that the block is live.
-            |heap| unsafe { heap.free(pointer) },
+            |heap| unsafe { heap.deallocate(pointer, layout) },
         );
     }
 
@@ -162,14 +174,15 @@ impl<P: Policy, S: Source, Y: Layer, R: Lock> Shared<P, S, Y, R> {
     unsafe fn resize(
         &self,
         pointer: NonNull<u8>,
-        layout: Layout,
+        old: Layout,
+        new: Layout,
     ) -> Result<NonNull<u8>, AllocError> {
         // SAFETY: the caller vouches that the block is live.
-        self.with(|heap| unsafe { heap.resize(pointer, layout) })
+        self.with(|heap| unsafe { heap.reallocate(pointer, old, new) })
     }
 }
 
-impl<P: Policy, S: Source, Y: Counting, R: Lock> Shared<P, S, Y, R> {
+impl<D: Design, S: Source, Y: Counting, R: Lock> Shared<D, S, Y, R> {
     /// The used and peak bytes, and the number of live blocks, in constant time.
     pub fn stats(&self) -> Stats {
         self.with(Layered::stats)
@@ -181,7 +194,7 @@ impl<P: Policy, S: Source, Y: Counting, R: Lock> Shared<P, S, Y, R> {
     }
 }
 
-impl<P: Policy, S: Source, R: Lock> Shared<P, S, Checked, R> {
+impl<D: Design, S: Source, R: Lock> Shared<D, S, Checked, R> {
     /// Replaces what happens at a misuse, which is to panic with it and abort.
     ///
     /// `handler` may allocate. If it returns the program goes on, and if it panics the program aborts.
@@ -191,7 +204,7 @@ impl<P: Policy, S: Source, R: Lock> Shared<P, S, Checked, R> {
 }
 
 /// It takes no lock, so it is safe in a panic or fault handler.
-impl<P: Policy, S, Y, R> fmt::Debug for Shared<P, S, Y, R> {
+impl<D: Design, S, Y, R> fmt::Debug for Shared<D, S, Y, R> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Shared").finish_non_exhaustive()
     }

@@ -4,14 +4,15 @@
 use core::mem::MaybeUninit;
 
 use super::Shared;
+use crate::design::Design;
 use crate::layer::Layer;
 use crate::lock::Lock;
-use crate::{Piece, Policy, Source};
+use crate::{Piece, Source};
 
 /// The pieces that a walk keeps on the stack: 512 bytes of it on a microcontroller.
 const BATCH: usize = if cfg!(bare_metal) { 32 } else { 512 };
 
-impl<P: Policy, S: Source, Y: Layer, R: Lock> Shared<P, S, Y, R> {
+impl<D: Design, S: Source, Y: Layer, R: Lock> Shared<D, S, Y, R> {
     /// Shows `visit` every byte of the heap in address order. The [`Used`](crate::PieceKind::Used)
     /// pieces are the live blocks. `visit` may allocate, free and panic.
     ///
