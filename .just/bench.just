@@ -36,3 +36,8 @@ results *args:
 # Drive the HTML report in headless Chromium (needs Node.js 20)
 test-report:
     @.ci/checks/report.sh
+
+# Search for workloads on which a strategy falls behind the peers, and write them to target/hunt; takes flags
+[positional-arguments]
+hunt name *args:
+    @name=$1; shift; cargo run --release -- hunt --strategy "$name" --output "${CARGO_TARGET_DIR:-target}/hunt" "$@"

@@ -70,3 +70,12 @@ pub(crate) fn ratio(ratio: f64) -> String {
 pub(crate) fn count(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }
+
+/// Bytes, in the largest unit that leaves a whole part.
+pub(crate) fn size(bytes: u64) -> String {
+    let power = (bytes.max(1).ilog2() / 10).min(3);
+    let amount = bytes as f64 / (1_u64 << (10 * power)) as f64;
+    let decimals = usize::from(amount < 100.0 && amount.fract() != 0.0);
+    let unit = ["B", "KiB", "MiB", "GiB"][power as usize];
+    format!("{amount:.decimals$} {unit}")
+}

@@ -2,6 +2,7 @@
 
 mod fit;
 mod generate;
+mod hunt;
 mod info;
 mod latency;
 mod list;
@@ -42,6 +43,8 @@ enum Command {
     Info(info::Info),
     /// Find the smallest arena in which each strategy completes a trace
     Fit(fit::Fit),
+    /// Search for workloads on which a strategy falls behind its peers
+    Hunt(hunt::Hunt),
     /// Write a seeded synthetic trace
     Generate(generate::Generate),
     /// Score one strategy with the flags and the output of the malloc lab's driver
@@ -85,6 +88,7 @@ pub fn command(contenders: impl IntoIterator<Item = Contender>) -> ExitCode {
         Command::List => list::run(&contenders),
         Command::Info(info) => info.run(),
         Command::Fit(fit) => fit.run(contenders),
+        Command::Hunt(hunt) => hunt.run(contenders),
         Command::Generate(generate) => generate.run(),
         Command::Mdriver(mdriver) => mdriver.run(contenders),
         Command::Latency(latency) => latency.run(contenders),

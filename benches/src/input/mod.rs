@@ -1,5 +1,6 @@
 //! What is replayed: the traces, and the alignment.
 
+pub(crate) mod habits;
 mod traces;
 pub(crate) mod workload;
 

@@ -6,6 +6,7 @@ pub(crate) mod budget;
 pub(crate) mod comparison;
 pub(crate) mod fit;
 pub(crate) mod guard;
+pub(crate) mod hunt;
 pub(crate) mod latency;
 pub(crate) mod median_time;
 pub(crate) mod replay;

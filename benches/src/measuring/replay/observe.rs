@@ -33,6 +33,10 @@ impl Moment<'_> {
         self.heap.heap_bytes().unwrap_or(0).max(self.highest_end)
     }
 
+    pub(crate) fn state_bytes(&self) -> usize {
+        self.heap.state_bytes()
+    }
+
     /// The requested bytes of each live block, in address order, as offsets into the arena.
     pub(crate) fn blocks(&self) -> Vec<Range<usize>> {
         let live = self.slots.iter().flatten();
