@@ -62,7 +62,7 @@ def instructions(tagheap: Tagheap, trace: Path, strategies: list[str]) -> dict[s
     """Of the timed loop alone. Callgrind writes a numbered file each time that it returns."""
     out = trace.with_suffix(".out")
     callgrind = ["valgrind", "--quiet", "--tool=callgrind", f"--callgrind-out-file={out}"]
-    loop = "tagheap_bench::stopwatch::timed_lap"
+    loop = "tagheap_bench::measuring::stopwatch::timed_lap"
     replay = [tagheap.path, "replay", "--heap-limit=1G", "--strategy", ",".join(strategies), str(trace)]
     subprocess.run([*callgrind, f"--toggle-collect={loop}", f"--dump-after={loop}", *replay], stdout=subprocess.DEVNULL, check=True)
     dumps = {name: Path(f"{out}.{number}").read_text() for number, name in enumerate(strategies, 1)}
