@@ -6,6 +6,7 @@ mod error;
 mod generate;
 mod ids;
 mod limits;
+mod line_map;
 mod load;
 mod op;
 mod open;

@@ -3,6 +3,7 @@
 use std::hint::black_box;
 
 use crate::ids::{Binding, Ids};
+use crate::line_map::LineMap;
 use crate::{Alignment, Cause, Dialect, Oddity, Op, OpKind, Request, Trace, Warning, Weight};
 
 #[derive(Default)]
@@ -11,6 +12,7 @@ pub(crate) struct Resolver {
     pub(crate) line: u64,
     ops: Vec<Op>,
     idle: Vec<u32>,
+    lines: LineMap,
     ids: Ids,
     /// For each slot, the operation that would free it. A vacant slot's has size zero.
     slots: Vec<Op>,
@@ -94,6 +96,7 @@ impl Resolver {
             ops: self.ops,
             cleanup: self.slots,
             idle: self.idle,
+            lines: self.lines,
             slot_count,
             peak_payload: self.peak_payload,
             warnings: self.warnings,
@@ -157,6 +160,12 @@ impl Resolver {
             .ok_or(Cause::PayloadOverflow)?;
         self.peak_payload = self.peak_payload.max(self.payload);
         (block.size, block.align) = (op.size, op.align);
+        self.emit(op)
+    }
+
+    #[inline]
+    fn emit(&mut self, op: Op) -> Result<(), Cause> {
+        self.lines.push(self.ops.len(), self.line)?;
         self.ops.push(op);
         Ok(())
     }
@@ -180,9 +189,8 @@ impl Resolver {
     fn free(&mut self, id: u64, afterward: Binding) -> Result<(), Cause> {
         match self.ids.get(id) {
             Binding::Live(slot) => {
-                let block = &mut self.slots[slot as usize];
-                self.ops.push(*block);
-                self.payload -= std::mem::take(&mut block.size);
+                self.emit(self.slots[slot as usize])?;
+                self.payload -= std::mem::take(&mut self.slots[slot as usize].size);
                 self.ids.set(id, afterward)?;
                 return push(&mut self.vacant, slot);
             }
@@ -202,14 +210,11 @@ impl Resolver {
             self.warn(Oddity::StrayWrite);
         }
         match block {
-            Some(block) if size != 0 => {
-                self.ops.push(Op {
-                    size: size.min(block.size),
-                    kind: OpKind::Write,
-                    ..block
-                });
-                Ok(())
-            }
+            Some(block) if size != 0 => self.emit(Op {
+                size: size.min(block.size),
+                kind: OpKind::Write,
+                ..block
+            }),
             _ => self.count_idle(),
         }
     }

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use crate::line_map::LineMap;
 use crate::{Op, Warning};
 
 /// The format that a trace was written in.
@@ -95,6 +96,7 @@ pub struct Trace {
     pub(crate) cleanup: Vec<Op>,
     /// For each operation of the file that needs no replay, the length of `ops` at that point.
     pub(crate) idle: Vec<u32>,
+    pub(crate) lines: LineMap,
     pub(crate) slot_count: usize,
     pub(crate) peak_payload: u64,
     pub(crate) warnings: Vec<Warning>,
@@ -136,6 +138,12 @@ impl Trace {
     pub fn op_number(&self, index: usize) -> u64 {
         let idle_before = self.idle.partition_point(|&at| at as usize <= index);
         index as u64 + idle_before as u64 + 1
+    }
+
+    /// The line of the file, counting from 1, that became `ops()[index]`. `None` for a generated
+    /// trace, and past the last operation.
+    pub fn line(&self, index: usize) -> Option<u64> {
+        self.ops.get(index).and_then(|_| self.lines.line(index))
     }
 
     /// The length of table that a replay needs: the most blocks that are live at once.
