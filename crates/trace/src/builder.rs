@@ -11,6 +11,7 @@ const BATCH: usize = 128;
 pub(crate) struct Builder {
     /// The line that warnings are blamed on.
     pub(crate) line: u64,
+    pub(crate) pointer_width: Option<u32>,
     op_count: u64,
     most_operations: u64,
     resolver: Resolver,
@@ -24,6 +25,7 @@ impl Builder {
     pub(crate) fn new(limits: Limits) -> Self {
         Self {
             line: 0,
+            pointer_width: None,
             op_count: 0,
             most_operations: limits.operations.into(),
             resolver: Resolver::default(),
@@ -39,7 +41,13 @@ impl Builder {
     #[inline]
     pub(crate) fn apply(&mut self, request: Request) -> Result<(), Cause> {
         self.count()?;
-        self.pending.push((request, self.line));
+        self.apply_counted(request, self.line)
+    }
+
+    /// Takes a request of an earlier line, for which [`count`](Self::count) was called then.
+    #[inline]
+    pub(crate) fn apply_counted(&mut self, request: Request, line: u64) -> Result<(), Cause> {
+        self.pending.push((request, line));
         self.payload_bound = self.payload_bound.saturating_add(request.growth());
         // A request that may overflow the total is resolved at once, for the error to have its line.
         if self.pending.len() == BATCH || self.payload_bound == u64::MAX {
@@ -52,13 +60,6 @@ impl Builder {
         self.count()?;
         self.resolve()?;
         self.resolver.count_idle()
-    }
-
-    /// Follows a block that a log names by address to its new one.
-    pub(crate) fn rename(&mut self, old: u64, new: u64) -> Result<(), Cause> {
-        self.resolve()?;
-        self.resolver.line = self.line;
-        self.resolver.rename(old, new)
     }
 
     pub(crate) fn warn(&mut self, oddity: Oddity) {
@@ -76,11 +77,14 @@ impl Builder {
         weight: Weight,
     ) -> Result<Trace, Cause> {
         self.resolve()?;
-        Ok(self.resolver.finish(name, dialect, weight))
+        Ok(Trace {
+            pointer_width: self.pointer_width,
+            ..self.resolver.finish(name, dialect, weight)
+        })
     }
 
     #[inline]
-    fn count(&mut self) -> Result<(), Cause> {
+    pub(crate) fn count(&mut self) -> Result<(), Cause> {
         if self.op_count == self.most_operations {
             return Err(Cause::TooManyOperations(self.most_operations));
         }

@@ -56,3 +56,26 @@ impl Ids {
         Ok(())
     }
 }
+
+/// An id that an [`IdPool`] never gives out, so that freeing it is a free of null.
+pub(crate) const NO_BLOCK: u64 = 0;
+
+/// Small ids for the blocks of a log, which names them by address.
+#[derive(Default)]
+pub(crate) struct IdPool {
+    spare: Vec<u64>,
+    highest: u64,
+}
+
+impl IdPool {
+    pub(crate) fn take(&mut self) -> u64 {
+        self.spare.pop().unwrap_or_else(|| {
+            self.highest += 1;
+            self.highest
+        })
+    }
+
+    pub(crate) fn give_back(&mut self, id: u64) -> Result<(), TryReserveError> {
+        self.spare.try_reserve(1).map(|()| self.spare.push(id))
+    }
+}

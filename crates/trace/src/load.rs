@@ -61,6 +61,11 @@ impl Loaded {
 
     fn add_file(&mut self, path: &Path) -> Result<(), Error> {
         match Trace::open(path) {
+            // The lines around a log's records may be anything, prose included.
+            Ok(trace) if trace.dialect().allows_other_text() && is_documentation(path) => {
+                self.skipped
+                    .push(error_in(path, Cause::NotATrace).foreign());
+            }
             Ok(trace) => self.traces.push(trace),
             Err(error) if error.is_not_a_trace() || is_documentation(path) => {
                 self.skipped.push(error.foreign());

@@ -57,16 +57,6 @@ impl Resolver {
         }
     }
 
-    /// Follows a block that a log names by address to its new one.
-    pub(crate) fn rename(&mut self, old: u64, new: u64) -> Result<(), Cause> {
-        if old != new {
-            self.warn_if_live(new);
-            self.ids.set(new, self.ids.get(old))?;
-            self.ids.set(old, Binding::Freed)?;
-        }
-        Ok(())
-    }
-
     fn warn(&mut self, oddity: Oddity) {
         self.warn_at(self.line, oddity);
     }
@@ -93,6 +83,7 @@ impl Resolver {
             name: name.to_owned(),
             dialect,
             weight,
+            pointer_width: None,
             ops: self.ops,
             cleanup: self.slots,
             idle: self.idle,
@@ -109,12 +100,6 @@ impl Resolver {
         push(&mut self.idle, self.ops.len() as u32)
     }
 
-    fn warn_if_live(&mut self, id: u64) {
-        if let Binding::Live(_) = self.ids.get(id) {
-            self.warn(Oddity::Leak);
-        }
-    }
-
     fn allocate(
         &mut self,
         kind: OpKind,
@@ -122,7 +107,9 @@ impl Resolver {
         size: u64,
         align: Option<Alignment>,
     ) -> Result<(), Cause> {
-        self.warn_if_live(id);
+        if let Binding::Live(_) = self.ids.get(id) {
+            self.warn(Oddity::Leak);
+        }
         if size == 0 {
             self.ids.set(id, Binding::Empty(align))?;
             return self.count_idle();
@@ -222,7 +209,7 @@ impl Resolver {
 
 /// Running out of memory is an error to report, where `Vec::push` would abort.
 #[inline]
-fn push<T>(list: &mut Vec<T>, item: T) -> Result<(), Cause> {
+pub(crate) fn push<T>(list: &mut Vec<T>, item: T) -> Result<(), Cause> {
     list.try_reserve(1)?;
     list.push(item);
     Ok(())

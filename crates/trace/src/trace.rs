@@ -25,6 +25,14 @@ pub enum Dialect {
     Script,
     /// A glibc `mtrace` log.
     Mtrace,
+    /// A console's log, with the lines of a `Recorded` heap among others.
+    Device,
+    /// What `valgrind --trace-malloc=yes` prints.
+    Valgrind,
+    /// What `ltrace` prints.
+    Ltrace,
+    /// What ESP-IDF's `heap_trace_dump` prints.
+    EspIdf,
 }
 
 impl Dialect {
@@ -39,7 +47,18 @@ impl Dialect {
             Self::TwoField => "two-field",
             Self::Script => "script",
             Self::Mtrace => "mtrace",
+            Self::Device => "device",
+            Self::Valgrind => "valgrind",
+            Self::Ltrace => "ltrace",
+            Self::EspIdf => "esp-idf",
         }
+    }
+
+    pub(crate) fn allows_other_text(self) -> bool {
+        matches!(
+            self,
+            Self::Device | Self::Valgrind | Self::Ltrace | Self::EspIdf
+        )
     }
 }
 
@@ -92,6 +111,7 @@ pub struct Trace {
     pub(crate) name: String,
     pub(crate) dialect: Dialect,
     pub(crate) weight: Weight,
+    pub(crate) pointer_width: Option<u32>,
     pub(crate) ops: Vec<Op>,
     pub(crate) cleanup: Vec<Op>,
     /// For each operation of the file that needs no replay, the length of `ops` at that point.
@@ -116,6 +136,11 @@ impl Trace {
     /// How the trace counts in a course's score.
     pub fn weight(&self) -> Weight {
         self.weight
+    }
+
+    /// The bits in a pointer of the program that was recorded, if the file tells: 16, 32 or 64.
+    pub fn pointer_width(&self) -> Option<u32> {
+        self.pointer_width
     }
 
     /// The steps to replay. Operations that ask nothing of an allocator, such as a free of null or

@@ -31,6 +31,31 @@ pub enum Oddity {
     CutLine,
     /// A log's last line can be read, but has no line end to show that it is whole.
     UnendedLine,
+    /// A device made calls whose lines are not in its log.
+    Lost {
+        /// How many, in the whole log.
+        calls: u64,
+    },
+    /// The recorder says that it left calls out, and not how many.
+    Incomplete,
+    /// A log has no first line.
+    StartsMidway,
+    /// A log goes on with another run of the program.
+    Restart,
+    /// A record of a log cannot be read.
+    DamagedLine,
+    /// A free or resize of an address that the log never allocated.
+    UnknownBlock,
+    /// A log gives out the memory of a block that it never freed.
+    MissingFree,
+    /// A log has the calls of more than one process.
+    OtherProcess,
+    /// ltrace does not show where `posix_memalign` put its block.
+    HiddenAddress,
+    /// ESP-IDF says which blocks were freed, and not when.
+    UntimedFrees,
+    /// ESP-IDF listed only the blocks that were never freed.
+    LeaksOnly,
 }
 
 impl fmt::Display for Oddity {
@@ -42,6 +67,13 @@ impl fmt::Display for Oddity {
                     "the header says {declared} operations and the body has {found}; using the body"
                 );
             }
+            Self::Lost { calls } => {
+                let lines = if *calls == 1 { "line was" } else { "lines were" };
+                return write!(
+                    f,
+                    "{calls} {lines} lost, so the program may need more or less memory than the trace"
+                );
+            }
             Self::Title => "text above the trace is skipped as a title",
             Self::ShortHeader => "the header has three fields and is ignored; using the body",
             Self::MissingSize => "an allocation has no size and takes the previous request's",
@@ -51,6 +83,21 @@ impl fmt::Display for Oddity {
             Self::FailedRequest => "a request that failed in the logged program is left out",
             Self::CutLine => "the last record is cut short and is dropped",
             Self::UnendedLine => "the last line has no line end; it is taken as complete",
+            Self::Incomplete => "the recorder left calls out, so the trace is incomplete",
+            Self::StartsMidway => "the log starts midway; blocks older than it are not counted",
+            Self::Restart => "the program starts again; the blocks of the run before are freed",
+            Self::DamagedLine => "a damaged record is left out",
+            Self::UnknownBlock => "a block that the log never allocated is taken for null",
+            Self::MissingFree => "a live block's memory is given out again, so it is freed here",
+            Self::OtherProcess => "a call of another process than the first is left out",
+            Self::HiddenAddress => "posix_memalign is left out, as ltrace does not show its block",
+            Self::UntimedFrees => {
+                "ESP-IDF does not say when a block was freed; each is kept until its memory is \
+                 used again, so the peak is an upper bound"
+            }
+            Self::LeaksOnly => {
+                "this dump has only the blocks that were never freed; trace with HEAP_TRACE_ALL"
+            }
         })
     }
 }

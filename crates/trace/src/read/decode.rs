@@ -6,11 +6,14 @@ use std::io::{self, Cursor, Read};
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
-use flate2::read::MultiGzDecoder;
 
+use super::gzip::Members;
 use crate::{Cause, Error};
 
 const GZIP: &[u8] = b"\x1f\x8b";
+
+/// Programs, which may have the text of a log's lines in them.
+const EXECUTABLES: [&[u8]; 2] = [b"\x7fELF", b"\0asm"];
 
 /// Signatures of what people may mistake for a plain trace.
 const CONTAINERS: &[(&[u8], &str)] = &[
@@ -41,15 +44,20 @@ impl<'a> Text<'a> {
         let mut start = text.take_start()?;
         if start.starts_with(GZIP) {
             text = Self {
-                stream: Box::new(MultiGzDecoder::new(Cursor::new(start).chain(text.stream))),
+                stream: Box::new(Members::new(Cursor::new(start).chain(text.stream))),
                 compressed: true,
             };
             start = text.take_start()?;
         }
-        if let Some((_, name)) = CONTAINERS.iter().find(|(mark, _)| start.starts_with(mark)) {
+        if EXECUTABLES.iter().any(|mark| start.starts_with(mark)) {
+            return Err(Error::from(Cause::Binary).at(1, b"").foreign());
+        }
+        let noisy = starts_with_noise(&start);
+        let container = CONTAINERS.iter().find(|(mark, _)| start.starts_with(mark));
+        if let Some((_, name)) = container.filter(|_| !noisy) {
             return Err(Error::from(Cause::Container(name)).foreign());
         }
-        let encoding = utf16_order(&start);
+        let encoding = utf16_order(&start[..start.len().min(256)]).filter(|_| !noisy);
         text.stream = Box::new(Cursor::new(start).chain(text.stream));
         if encoding.is_some() {
             let decoder = DecodeReaderBytesBuilder::new()
@@ -72,7 +80,7 @@ impl<'a> Text<'a> {
 
     fn take_start(&mut self) -> Result<Vec<u8>, Cause> {
         let mut start = Vec::new();
-        let result = self.stream.by_ref().take(256).read_to_end(&mut start);
+        let result = self.stream.by_ref().take(64 << 10).read_to_end(&mut start);
         result.map_err(|error| self.blame(error))?;
         Ok(start)
     }
@@ -84,6 +92,15 @@ impl<'a> Text<'a> {
             Cause::Io(error)
         }
     }
+}
+
+/// A serial line that comes to life gives bytes that can pass for a byte-order mark. Plain words
+/// after them show that they are none.
+fn starts_with_noise(start: &[u8]) -> bool {
+    let has =
+        |word: &str| memchr::memmem::find(&start.to_ascii_lowercase(), word.as_bytes()).is_some();
+    start.first().is_some_and(|byte| !byte.is_ascii_graphic())
+        && (has("tagheap") || has(" bytes (@ 0x"))
 }
 
 /// Recognises UTF-16 by its byte-order mark, or by the zero halves of its ASCII characters.

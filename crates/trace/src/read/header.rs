@@ -3,6 +3,7 @@
 use super::fields::{self, Fields};
 use super::letters::why_not_an_operation;
 use super::lines::{Line, Lines};
+use super::log::{self, Format};
 use super::shape::{Shape, shape};
 use crate::builder::Builder;
 use crate::write::VERSION;
@@ -10,6 +11,13 @@ use crate::{Cause, Dialect, Error, Oddity, Weight};
 
 /// With more lines of text than this at its top, a file is not a trace with a title.
 const MOST_TITLE_LINES: usize = 10;
+
+/// What a file has turned out to be.
+pub(super) enum Start {
+    Trace(Header),
+    /// Records among other text, of which the current line has the first.
+    Log(Format),
+}
 
 pub(super) struct Header {
     pub(super) dialect: Dialect,
@@ -40,17 +48,26 @@ struct Preamble {
 }
 
 /// Reads up to the body. Unless the dialect is ours, the current line is then its first.
-pub(super) fn read(lines: &mut Lines<'_>, builder: &mut Builder) -> Result<Header, Error> {
+pub(super) fn read(lines: &mut Lines<'_>, builder: &mut Builder) -> Result<Start, Error> {
     let mut seen = Preamble::default();
     while lines.advance(0).map_err(before_recognition)? {
         let line = lines.current();
-        match shape(line.text) {
+        let shape = shape(line.text);
+        if matches!(shape, Shape::Text | Shape::NearOperation | Shape::Numbers)
+            && let Some(format) = log::recognise(line.text)
+        {
+            return Ok(Start::Log(format));
+        }
+        match shape {
             Shape::Blank => {}
             Shape::Signature if seen.numbers.is_empty() => {
-                return version(line.text).map_err(|cause| line.error(cause));
+                let header = version(line.text).map_err(|cause| line.error(cause))?;
+                return Ok(Start::Trace(header));
             }
-            Shape::MtraceRecord if seen.numbers.is_empty() => return Ok(Dialect::Mtrace.into()),
-            Shape::Operation => return seen.course_header(builder),
+            Shape::MtraceRecord if seen.numbers.is_empty() => {
+                return Ok(Start::Trace(Dialect::Mtrace.into()));
+            }
+            Shape::Operation => return seen.course_header(builder).map(Start::Trace),
             Shape::Numbers => seen.add_numbers(line)?,
             // Reading on shows whether this is a trace with a fault or some other file.
             shape if !seen.numbers.is_empty() => seen.add_stray(line, &shape)?,

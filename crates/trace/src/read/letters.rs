@@ -2,6 +2,7 @@
 
 use super::Body;
 use super::fields::{Fields, decimal};
+use super::remark::Remark;
 use crate::builder::Builder;
 use crate::{Alignment, Cause, Oddity, Request};
 
@@ -104,7 +105,7 @@ fn space_and_digits(text: &[u8]) -> Option<(u64, &[u8])> {
         .then_some((value, rest))
 }
 
-fn alignment(field: &[u8]) -> Result<Alignment, Cause> {
+pub(super) fn alignment(field: &[u8]) -> Result<Alignment, Cause> {
     Alignment::new(decimal(field, "alignment")?).ok_or(Cause::Alignment)
 }
 
@@ -124,7 +125,12 @@ impl Body for Letters {
             None => self.parse(line)?,
         };
         let request = match parsed {
-            Parsed::Blank => return Ok(()),
+            Parsed::Blank => {
+                if let Some(remark) = Remark::parse(line).filter(|_| self.ours) {
+                    remark.apply(builder);
+                }
+                return Ok(());
+            }
             Parsed::FreeNull => return builder.free_null(),
             Parsed::Request(request) => request,
             Parsed::Unsized { id } => {

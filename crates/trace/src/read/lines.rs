@@ -38,6 +38,10 @@ pub(super) struct Lines<'a> {
     /// The bounds of the current line in the window, and how it ended.
     last: (usize, usize, Ending),
     after_cr: bool,
+    /// Whether a NUL is noise, which only parts a line, and not a sign of binary data.
+    noisy: bool,
+    /// Whether the next text has the number of the last, as a NUL came between them.
+    inside_line: bool,
 }
 
 impl<'a> Lines<'a> {
@@ -52,7 +56,18 @@ impl<'a> Lines<'a> {
             number: 0,
             last: (0, 0, Ending::LineEnd),
             after_cr: false,
+            noisy: false,
+            inside_line: false,
         }
+    }
+
+    /// Reads on as in a console's log, from where reading stopped, be that at a fault.
+    pub(super) fn allow_noise(&mut self) {
+        self.noisy = true;
+    }
+
+    pub(super) fn bytes_read(&self) -> u64 {
+        self.bytes_read
     }
 
     /// The line that [`advance`](Self::advance) moved to.
@@ -72,7 +87,7 @@ impl<'a> Lines<'a> {
         if self.last.2 != Ending::LineEnd {
             return Ok(false);
         }
-        self.number += 1;
+        self.number += u64::from(!std::mem::take(&mut self.inside_line));
         let mut searched = 0;
         loop {
             let unread = &self.window[self.start..self.end];
@@ -86,6 +101,10 @@ impl<'a> Lines<'a> {
                 Some(b'\n') if length == 0 && self.after_cr => {
                     self.start += 1;
                     self.after_cr = false;
+                }
+                Some(0) if self.noisy => {
+                    (self.after_cr, self.inside_line) = (false, true);
+                    return Ok(self.yield_line(length, Ending::LineEnd));
                 }
                 Some(0) => {
                     self.skip_padding(length, operations)?;
@@ -130,6 +149,7 @@ impl<'a> Lines<'a> {
         loop {
             let rest = &self.window[self.start + length..self.end];
             if !rest.iter().all(|byte| matches!(byte, 0 | b'\n' | b'\r')) {
+                self.inside_line = true;
                 return Err(Error::from(Cause::Binary).at(self.number, b""));
             }
             self.end = self.start + length;

@@ -2,24 +2,31 @@
 
 mod decode;
 mod fields;
+mod gzip;
 mod header;
 mod letters;
 mod lines;
+mod log;
 mod mtrace;
+mod remark;
 mod shape;
 
 use std::io::Read;
 
 use self::decode::Text;
 use self::fields::Fields;
+use self::header::Start;
 use self::letters::Letters;
 use self::lines::{Ending, Line, Lines};
 use self::mtrace::Mtrace;
 use crate::builder::Builder;
-use crate::{Cause, Dialect, Error, Limits, Oddity, Trace};
+use crate::{Cause, Dialect, Error, Limits, Oddity, Trace, Weight};
+
+/// After more operations than this, a file is a trace and no console's noise.
+const MOST_CHANCE_OPERATIONS: u64 = 3;
 
 /// The grammar of the lines after the header.
-trait Body {
+trait Body: Sized {
     /// Adds the line's operation, or changes nothing if the line is at fault.
     fn read_line(&mut self, line: &[u8], builder: &mut Builder) -> Result<(), Cause>;
 
@@ -33,23 +40,49 @@ trait Body {
     fn is_inside_record(&self) -> bool {
         false
     }
+
+    /// Hands over what it has held back.
+    fn finish(self, _: &mut Builder) -> Result<(), Cause> {
+        Ok(())
+    }
 }
 
 pub(crate) fn read(name: &str, reader: &mut dyn Read, limits: Limits) -> Result<Trace, Error> {
     let mut lines = Lines::new(Text::new(reader)?, limits);
     let mut builder = Builder::new(limits);
-    let header = header::read(&mut lines, &mut builder)?;
+    let format = match read_strictly(&mut lines, &mut builder) {
+        Ok(Start::Trace(header)) => {
+            return Ok(builder.finish(name, header.dialect, header.weight)?);
+        }
+        Ok(Start::Log(format)) => format,
+        // Whatever a console shows before a log's first record can look like a trace with a fault.
+        Err(error) if builder.op_count() <= MOST_CHANCE_OPERATIONS => {
+            log::search(&mut lines, &error).ok_or(error)?
+        }
+        Err(error) => return Err(error),
+    };
+    let mut builder = Builder::new(limits);
+    format.read(&mut lines, &mut builder)?;
+    Ok(builder.finish(name, format.dialect(), Weight::Scored)?)
+}
+
+/// Reads a file in which every line must have a meaning, or stops at the first record of a log.
+fn read_strictly(lines: &mut Lines<'_>, builder: &mut Builder) -> Result<Start, Error> {
+    let start = header::read(lines, builder)?;
+    let Start::Trace(header) = &start else {
+        return Ok(start);
+    };
     match header.dialect {
-        Dialect::Mtrace => read_body(Mtrace::default(), &mut lines, &mut builder)?,
+        Dialect::Mtrace => read_body(Mtrace::default(), lines, builder)?,
         Dialect::Tagheap if !lines.advance(0)? => {}
-        Dialect::Tagheap => read_body(Letters::new(true), &mut lines, &mut builder)?,
-        _ => read_body(Letters::new(false), &mut lines, &mut builder)?,
+        Dialect::Tagheap => read_body(Letters::new(true), lines, builder)?,
+        _ => read_body(Letters::new(false), lines, builder)?,
     }
     let found = builder.op_count();
     if let Some((declared, line)) = header.declared.filter(|&(declared, _)| declared != found) {
         builder.warn_at(line, Oddity::CountMismatch { declared, found });
     }
-    Ok(builder.finish(name, header.dialect, header.weight)?)
+    Ok(start)
 }
 
 /// Reads from the current line to the end.
@@ -75,7 +108,7 @@ fn read_body(
     if dropped_line || body.is_inside_record() {
         builder.warn(Oddity::CutLine);
     }
-    Ok(())
+    Ok(body.finish(builder)?)
 }
 
 /// Reads a last line that may be typed without a line end or may be cut. False if it is cut.

@@ -73,3 +73,12 @@ fn links_that_loop_or_dangle_do_no_harm() {
     let loaded = load([folder.path()]).unwrap();
     assert_eq!((loaded.traces.len(), loaded.skipped.len()), (1, 1));
 }
+
+#[test]
+fn a_readme_that_quotes_a_log_is_no_log() {
+    let log = b"It prints\n\n    tagheap: a 0x20000410 24 4\n";
+    let folder = folder(&[("README.md", log), ("console.txt", log)]);
+    let loaded = load([folder.path()]).unwrap();
+    assert_eq!(file_name(loaded.skipped[0].file()), "README.md");
+    assert_eq!(loaded.traces.len(), 1);
+}

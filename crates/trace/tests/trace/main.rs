@@ -1,5 +1,6 @@
 //! The crate as its users see it.
 
+mod device;
 mod dialects;
 mod errors;
 mod folders;
@@ -9,6 +10,8 @@ mod oddities;
 mod promises;
 mod round_trip;
 mod spellings;
+mod threads;
+mod tools;
 mod version_1;
 
 use std::io::{Read, Write};

@@ -1,9 +1,14 @@
-//! The body of a glibc `mtrace` log, in which a block's address is its id.
+//! The body of a glibc `mtrace` log, which names blocks by their address.
 
+mod queues;
+mod threads;
+
+use self::queues::Call;
+use self::threads::Threads;
 use super::Body;
 use super::fields::{Fields, hexadecimal, strip_blank};
 use crate::builder::Builder;
-use crate::{Cause, Oddity, Request};
+use crate::{Cause, Oddity};
 
 const NULL: u64 = 0;
 
@@ -11,6 +16,7 @@ const NULL: u64 = 0;
 pub(super) struct Mtrace {
     /// The old address of a resize whose second record is still to come.
     resizing: Option<u64>,
+    blocks: Threads,
 }
 
 enum Record {
@@ -74,7 +80,6 @@ fn after_caller(text: &[u8]) -> Fields<'_> {
 
 impl Body for Mtrace {
     fn read_line(&mut self, line: &[u8], builder: &mut Builder) -> Result<(), Cause> {
-        let align = None;
         match (parse(line)?, self.resizing) {
             (Record::Blank, _) | (Record::Marker, None) => {}
             (Record::ResizeFrom { address }, None) => self.resizing = Some(address),
@@ -82,17 +87,16 @@ impl Body for Mtrace {
                 self.resizing = None;
                 builder.warn(Oddity::FailedRequest);
             }
-            (Record::ResizeTo { address: id, size }, Some(old)) => {
+            (Record::ResizeTo { address, size }, Some(old)) => {
                 self.resizing = None;
-                builder.rename(old, id)?;
-                builder.apply(Request::Resize { id, size, align })?;
+                self.blocks
+                    .add(Call::Resize { old, address, size }, builder)?;
             }
             (Record::ResizeTo { .. }, None) | (_, Some(_)) => return Err(Cause::HalfResize),
-            (Record::Allocate { address: id, size }, None) => {
-                builder.apply(Request::Allocate { id, size, align })?;
+            (Record::Allocate { address, size }, None) => {
+                self.blocks.add(Call::Allocate { address, size }, builder)?;
             }
-            (Record::Free { address: NULL }, None) => builder.free_null()?,
-            (Record::Free { address: id }, None) => builder.apply(Request::Free { id })?,
+            (Record::Free { address }, None) => self.blocks.add(Call::Free { address }, builder)?,
         }
         Ok(())
     }
@@ -108,5 +112,9 @@ impl Body for Mtrace {
 
     fn is_inside_record(&self) -> bool {
         self.resizing.is_some()
+    }
+
+    fn finish(self, builder: &mut Builder) -> Result<(), Cause> {
+        self.blocks.finish(builder)
     }
 }
