@@ -1,25 +1,26 @@
-//! A policy on one layout, ready to be tested.
+//! A design, ready to be tested.
 
 use std::any::type_name;
 use std::rc::Rc;
 
-use tagheap_core::{BlockLayout, Heap, Policy};
+use tagheap_core::Heap;
+use tagheap_core::design::{Design, Promise};
 
 use crate::ground::{Ground, Paged, Plain, Supply};
 use crate::subject::Subject;
 
-/// A policy on one layout. [`suite!`](crate::suite) tests a list of them.
+/// A policy on one layout, or any other design. [`suite!`](crate::suite) tests a list of them.
 #[derive(Clone, Debug)]
 pub struct Candidate {
-    policy_name: &'static str,
-    layout_name: &'static str,
+    design_name: &'static str,
+    layout_name: Option<&'static str>,
     pub(crate) build: fn(Rc<Ground>) -> Box<dyn Subject>,
     pub(crate) shape: Shape,
-    pub(crate) resizes_in_place: bool,
+    pub(crate) waived: Vec<Promise>,
     pub(crate) excused: Vec<&'static str>,
 }
 
-/// The constants of a layout, as values.
+/// The constants of a design, as values.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Shape {
     pub(crate) align: usize,
@@ -31,25 +32,25 @@ pub(crate) struct Shape {
 }
 
 impl Candidate {
-    /// The policy `P`, on the layout that it names.
-    pub fn of<P: Policy + 'static>() -> Self {
+    /// The design `P`. A policy runs on the layout that it names.
+    pub fn of<P: Design + 'static>() -> Self {
         Self {
-            policy_name: type_name::<P>(),
-            layout_name: type_name::<P::Layout>(),
+            design_name: type_name::<P>(),
+            layout_name: P::layout_name(),
             build: |ground| match ground.supply() {
                 Supply::Plain => Box::new(Heap::<P, _>::new(Plain(ground))),
                 Supply::Paged => Box::new(Heap::<P, _>::new(Paged::<false>(ground))),
                 Supply::Erratic => Box::new(Heap::<P, _>::new(Paged::<true>(ground))),
             },
             shape: Shape {
-                align: P::Layout::ALIGN,
-                overhead: P::Layout::OVERHEAD,
-                min_block: P::Layout::MIN_BLOCK,
-                min_arena: Heap::<P, Plain>::MIN_ARENA,
-                max_heap: P::Layout::MAX_HEAP,
-                max_request: Heap::<P, Plain>::MAX_REQUEST,
+                align: P::ALIGN,
+                overhead: P::OVERHEAD,
+                min_block: P::MIN_BLOCK,
+                min_arena: P::MIN_ARENA,
+                max_heap: P::MAX_HEAP,
+                max_request: P::MAX_REQUEST,
             },
-            resizes_in_place: true,
+            waived: P::WAIVES.to_vec(),
             excused: Vec::new(),
         }
     }
@@ -58,19 +59,20 @@ impl Candidate {
     /// growing in place, from shrinking in a full heap, and from the bound on bytes copied.
     #[must_use]
     pub fn moving_on_resize(mut self) -> Self {
-        self.resizes_in_place = false;
+        self.waived.push(Promise::ResizeInPlace);
         self
     }
 
-    /// The policy's type without module paths, and its layout if that does not show in the type.
+    pub(crate) fn promises(&self, promise: Promise) -> bool {
+        !self.waived.contains(&promise)
+    }
+
+    /// The design's type without module paths, and its layout if that does not show in the type.
     pub fn name(&self) -> String {
-        let (policy, layout) = (
-            without_paths(self.policy_name),
-            without_paths(self.layout_name),
-        );
-        match policy.contains(&layout) {
-            true => policy,
-            false => format!("{policy} on {layout}"),
+        let design = without_paths(self.design_name);
+        match self.layout_name.map(without_paths) {
+            Some(layout) if !design.contains(&layout) => format!("{design} on {layout}"),
+            _ => design,
         }
     }
 }

@@ -9,7 +9,9 @@ mod memory;
 mod model;
 mod op;
 mod pattern;
+mod quiet;
 mod random;
+mod report;
 mod rig;
 mod scenario;
 mod settings;
@@ -22,6 +24,8 @@ mod workload;
 pub use candidate::Candidate;
 pub use failure::Failure;
 
+#[doc(hidden)]
+pub use report::test as __test;
 #[doc(hidden)]
 pub use scenario::run as __run;
 

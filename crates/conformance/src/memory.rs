@@ -3,7 +3,7 @@
 use std::alloc::{self, Layout};
 use std::ptr::NonNull;
 
-/// The start is aligned to this, so that a case runs the same way each time.
+/// The start is aligned to this and to the length, so that a case runs the same way each time.
 pub(crate) const BASE_ALIGN: usize = 8192;
 
 /// Above this size memory is only reserved, and the suite touches little of it.
@@ -27,7 +27,8 @@ impl Memory {
     }
 
     fn layout(len: usize) -> Layout {
-        Layout::from_size_align(len.max(1), BASE_ALIGN).expect("a size of at most `SPARSE`")
+        Layout::from_size_align(len.max(1), len.next_power_of_two().max(BASE_ALIGN))
+            .expect("a size of at most `SPARSE`")
     }
 
     pub(crate) fn at(&self, offset: usize) -> NonNull<u8> {

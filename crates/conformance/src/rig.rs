@@ -1,8 +1,9 @@
 //! Runs a scenario on a candidate, and turns a fault or a panic into a report.
 
 use std::cell::RefCell;
-use std::panic::{self, AssertUnwindSafe};
 use std::rc::Rc;
+
+use tagheap_core::design::Promise;
 
 use crate::candidate::Shape;
 use crate::failure::{Fault, Outcome};
@@ -10,7 +11,7 @@ use crate::ground::{Ground, Setup};
 use crate::memory::{Memory, SPARSE};
 use crate::model::Model;
 use crate::trace::Trace;
-use crate::{Candidate, Failure};
+use crate::{Candidate, Failure, quiet};
 
 pub(crate) struct Rig {
     pub(crate) candidate: Candidate,
@@ -39,14 +40,13 @@ impl Rig {
     }
 
     pub(crate) fn catching(&self, body: &dyn Fn(&Self) -> Outcome) -> Outcome {
-        panic::catch_unwind(AssertUnwindSafe(|| body(self))).unwrap_or_else(|panic| {
-            let owned = panic.downcast_ref::<String>().map(String::as_str);
-            let message = owned.or(panic.downcast_ref::<&str>().copied());
-            Err(Fault(format!(
-                "panicked: {}",
-                message.unwrap_or("no message")
-            )))
-        })
+        quiet::catching(|| body(self))
+    }
+
+    /// An arena of `bytes`, or of several times that for a design that does not fit tightly.
+    pub(crate) fn roomy(&self, bytes: usize) -> Setup {
+        let tight = self.candidate.promises(Promise::TightFit);
+        Setup::plain(if tight { bytes } else { 8 * bytes })
     }
 
     /// Runs `script` on a fresh heap, then frees what is left and checks that all is as it began.
@@ -64,7 +64,7 @@ impl Rig {
     pub(crate) fn vast(&self) -> Setup {
         // Address space is shared with the tests on other threads.
         let most = usize::try_from(1_u64 << 40).unwrap_or(1 << 28);
-        let mut bytes = most.min(self.shape.max_heap + 4096);
+        let mut bytes = most.min(self.shape.max_heap.saturating_add(4096));
         while bytes > SPARSE / 2 && Memory::new(4 * bytes).is_none() {
             bytes /= 2;
         }

@@ -1,16 +1,22 @@
-//! A heap behind `dyn`, so that the suite is compiled once and only this shim for each policy.
+//! A heap behind `dyn`, so that the suite is compiled once and only this shim for each design.
 
 use std::alloc::Layout;
 use std::ptr::NonNull;
 
-use tagheap_core::{Heap, Piece, Policy, Source, Violation};
+use tagheap_core::design::Design;
+use tagheap_core::{Heap, Piece, Source, Violation};
 
 /// The methods of [`Heap`], with the same contracts.
 pub(crate) trait Subject {
     fn allocate(&mut self, layout: Layout, zeroed: bool) -> Option<NonNull<u8>>;
-    unsafe fn free(&mut self, pointer: NonNull<u8>);
-    unsafe fn resize(&mut self, pointer: NonNull<u8>, layout: Layout) -> Option<NonNull<u8>>;
-    unsafe fn usable_size(&self, pointer: NonNull<u8>) -> usize;
+    unsafe fn deallocate(&mut self, pointer: NonNull<u8>, layout: Layout);
+    unsafe fn reallocate(
+        &mut self,
+        pointer: NonNull<u8>,
+        old: Layout,
+        new: Layout,
+    ) -> Option<NonNull<u8>>;
+    unsafe fn capacity(&self, pointer: NonNull<u8>, layout: Layout) -> usize;
     fn contains(&self, pointer: NonNull<u8>) -> bool;
     fn heap_bytes(&self) -> usize;
     fn trim(&mut self);
@@ -20,7 +26,7 @@ pub(crate) trait Subject {
     fn check(&mut self) -> Result<(), Violation>;
 }
 
-impl<P: Policy, S: Source> Subject for Heap<P, S> {
+impl<D: Design, S: Source> Subject for Heap<D, S> {
     fn allocate(&mut self, layout: Layout, zeroed: bool) -> Option<NonNull<u8>> {
         match zeroed {
             true => self.allocate_zeroed(layout).ok(),
@@ -28,19 +34,24 @@ impl<P: Policy, S: Source> Subject for Heap<P, S> {
         }
     }
 
-    unsafe fn free(&mut self, pointer: NonNull<u8>) {
+    unsafe fn deallocate(&mut self, pointer: NonNull<u8>, layout: Layout) {
         // SAFETY: the caller's contract is the same.
-        unsafe { self.free(pointer) }
+        unsafe { self.deallocate(pointer, layout) }
     }
 
-    unsafe fn resize(&mut self, pointer: NonNull<u8>, layout: Layout) -> Option<NonNull<u8>> {
+    unsafe fn reallocate(
+        &mut self,
+        pointer: NonNull<u8>,
+        old: Layout,
+        new: Layout,
+    ) -> Option<NonNull<u8>> {
         // SAFETY: the caller's contract is the same.
-        unsafe { self.resize(pointer, layout) }.ok()
+        unsafe { self.reallocate(pointer, old, new) }.ok()
     }
 
-    unsafe fn usable_size(&self, pointer: NonNull<u8>) -> usize {
+    unsafe fn capacity(&self, pointer: NonNull<u8>, layout: Layout) -> usize {
         // SAFETY: the caller's contract is the same.
-        unsafe { self.usable_size(pointer) }
+        unsafe { self.capacity(pointer, layout) }
     }
 
     fn contains(&self, pointer: NonNull<u8>) -> bool {

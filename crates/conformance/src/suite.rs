@@ -18,6 +18,9 @@
 /// suite!(lifo: Lifo);
 /// suite!(stable = [Candidate::of::<Stable<Compact16>>()]);
 /// ```
+///
+/// A scenario that needs a promise which the design [waives](tagheap_core::design::Design::WAIVES) is
+/// skipped, and says so. So is one that stops at a fault which another test of the suite reports.
 #[macro_export]
 macro_rules! suite {
     ($module:ident = $candidates:expr) => {
@@ -68,15 +71,16 @@ macro_rules! every_layout {
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __tests {
-    ($($topic:ident { $($scenario:ident)* })*) => {$($(
+    ($($topic:ident { $($scenario:ident $([$($promise:ident)*])?)* })*) => {$($(
         #[test]
         fn $scenario() {
-            $crate::__run(stringify!($scenario), &candidates());
+            let folder = ::core::option_env!("CARGO_TARGET_TMPDIR");
+            $crate::__test(module_path!(), stringify!($scenario), &candidates(), folder);
         }
     )*)*};
 }
 
-/// The one list of scenarios, by the module that holds each.
+/// The one list of scenarios, by the module that holds each, with the promises that each needs.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __with_scenarios {
@@ -91,43 +95,43 @@ macro_rules! __with_scenarios {
             sizes {
                 rounding_a_huge_size_does_not_wrap
                 a_large_size_is_not_narrowed
-                every_class_edge_is_served
+                every_class_edge_is_served [TightFit]
                 a_failed_request_has_no_effect
-                blocks_of_every_power_of_two_keep_their_flags
+                blocks_of_every_power_of_two_keep_their_flags [TightFit]
                 empty_requests_get_blocks_of_their_own
                 every_alignment_is_honoured
             }
             regions {
                 tiny_regions_refuse_or_work
                 regions_extend_by_odd_amounts
-                growth_counts_the_overhead
-                a_refusing_source_leaves_the_heap_working
-                regions_end_where_addresses_or_tags_do
+                growth_counts_the_overhead [TightFit]
+                a_refusing_source_leaves_the_heap_working [TightFit]
+                regions_end_where_addresses_or_tags_do [TightFit ExactLargest]
                 setting_up_depends_on_no_old_contents
-                discarding_pages_spares_tags_and_contents
+                discarding_pages_spares_tags_and_contents [Discards]
             }
             merging {
-                small_remainders_do_not_drain_away
-                aligned_requests_use_a_hole_that_fits
+                small_remainders_do_not_drain_away [TightFit ExactLargest]
+                aligned_requests_use_a_hole_that_fits [TightFit]
                 a_full_heap_reuses_the_size_just_freed
-                six_neighbours_merge_in_every_order
-                a_full_heap_reports_no_free_space
+                six_neighbours_merge_in_every_order [TightFit ExactLargest]
+                a_full_heap_reports_no_free_space [TightFit]
             }
             resizing {
                 a_failed_resize_keeps_the_block
-                a_move_copies_only_the_old_size
+                a_move_copies_only_the_old_size [TightFit ExactLargest]
                 a_move_keeps_alignment_and_contents
                 growing_backward_merges_and_copies_rightly
-                a_block_beside_free_space_grows_in_place
+                a_block_beside_free_space_grows_in_place [ResizeInPlace]
                 shrinking_works_in_a_full_heap
-                growing_in_small_steps_copies_linearly
+                growing_in_small_steps_copies_linearly [ResizeInPlace]
             }
             exhaustion {
-                memory_freed_in_one_size_serves_any_other
-                held_back_blocks_serve_before_a_request_fails
+                memory_freed_in_one_size_serves_any_other [TightFit]
+                held_back_blocks_serve_before_a_request_fails [TightFit ExactLargest]
                 repeated_phases_level_off
                 a_thousand_blocks_of_one_size_come_and_go
-                the_largest_allocation_is_exact
+                the_largest_allocation_is_exact [ExactLargest]
             }
         }
     };

@@ -11,7 +11,7 @@ impl Candidate {
     #[must_use]
     #[track_caller]
     pub fn except(mut self, scenario: &str) -> Self {
-        self.excused.push(scenario::named(scenario).0);
+        self.excused.push(scenario::named(scenario).name);
         self
     }
 

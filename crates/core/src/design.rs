@@ -193,6 +193,12 @@ pub unsafe trait Design: Sized {
         memory.source().remaining().min(allowed)
     }
 
+    /// The type of a policy's layout, for reports.
+    #[doc(hidden)]
+    fn layout_name() -> Option<&'static str> {
+        None
+    }
+
     /// The bytes that could still be allocated, with all that the source has left.
     fn free_bytes<S: Source>(&mut self, memory: &mut Memory<S, Self::Bounds>) -> usize {
         self.reclaim(memory);

@@ -167,6 +167,10 @@ unsafe impl<P: Policy> Design for P {
         survey::survey(self, blocks, self.heap_bytes(memory), visit);
     }
 
+    fn layout_name() -> Option<&'static str> {
+        Some(core::any::type_name::<P::Layout>())
+    }
+
     fn check<S: Source>(&mut self, memory: &mut Memory<S, Span>) -> Result<(), Violation> {
         check::check(self, blocks::<P, S>(memory))
     }

@@ -2,9 +2,10 @@
 
 use std::rc::Rc;
 
+use tagheap_core::design::Promise;
 use tagheap_core::{Piece, PieceKind};
 
-use super::Model;
+use super::{INEXACT, Model};
 use crate::failure::{Outcome, ensure};
 use crate::ground::{Ground, Supply};
 use crate::trace::{Id, Step};
@@ -22,13 +23,20 @@ impl Model {
         self.stepped().map(|()| largest)
     }
 
+    fn knows_its_largest(&self) -> bool {
+        self.ground.supply() != Supply::Erratic && self.candidate.promises(Promise::ExactLargest)
+    }
+
     /// The largest allocation must succeed, and one byte more must not.
     pub(crate) fn probe_largest(&mut self) -> Outcome {
         let largest = self.largest()?;
-        if self.ground.supply() == Supply::Erratic {
+        if !self.knows_its_largest() {
             return Ok(());
         }
-        self.refuses(largest + 1, 1)?;
+        ensure!(
+            self.try_allocate(largest + 1)?.is_none(),
+            "more than the largest allocation, of {largest} bytes, was served{INEXACT}"
+        );
         if largest != 0 {
             let block = self.allocate(largest)?;
             self.free(block)?;
@@ -53,12 +61,16 @@ impl Model {
         self.compare(&pieces)?;
         let used = pieces
             .iter()
-            .filter(|piece| piece.kind() == PieceKind::Used)
-            .count();
-        let live = self.by_address.len();
+            .filter(|piece| piece.kind() == PieceKind::Used);
+        let used: usize = used.map(Piece::size).sum();
+        let live: usize = self
+            .by_address
+            .values()
+            .map(|&id| self.live(id).usable)
+            .sum();
         ensure!(
             used == live,
-            "a walk shows {used} used blocks, but {live} are live"
+            "a walk shows {used} used bytes, but {live} are live"
         );
         Ok(pieces)
     }
@@ -77,15 +89,17 @@ impl Model {
             covered == heap_bytes,
             "the pieces add up to {covered} of {heap_bytes} bytes"
         );
-        for (address, &id) in &self.by_address {
+        for (&address, &id) in &self.by_address {
             let usable = self.intact(id)?.usable;
-            let index = pieces.binary_search_by_key(address, Piece::address);
-            let shown = index
-                .map(|index| (pieces[index].kind(), pieces[index].size()))
-                .ok();
+            let piece = pieces[..pieces.partition_point(|piece| piece.address() <= address)].last();
+            let shown = piece.map(|piece| (piece.kind(), address - piece.address(), piece.size()));
+            let right = shown.is_some_and(|(kind, skipped, size)| {
+                let whole = size == usable || !self.candidate.promises(Promise::SeparateBlocks);
+                kind == PieceKind::Used && skipped + usable <= size && whole
+            });
             ensure!(
-                shown == Some((PieceKind::Used, usable)),
-                "block {} of {usable} usable bytes shows as {shown:?}",
+                right,
+                "block {} of {usable} usable bytes shows in {piece:?}",
                 id.0
             );
         }
@@ -102,7 +116,7 @@ impl Model {
         self.survey()?;
         self.free_all()?;
         self.walk()?;
-        if self.ground.supply() != Supply::Erratic
+        if self.knows_its_largest()
             && let Some(twin) = Ground::new(self.ground.setup())
         {
             let first = (self.candidate.build)(Rc::new(twin)).largest_allocation();

@@ -7,6 +7,7 @@ use std::ptr::NonNull;
 use std::rc::Rc;
 
 use tagheap_core::PieceKind;
+use tagheap_core::design::Promise;
 
 use crate::Candidate;
 use crate::failure::{Fault, Outcome, ensure};
@@ -19,6 +20,8 @@ use live::Live;
 mod inspect;
 mod live;
 mod script;
+
+const INEXACT: &str = " (if that is by design, waive `Promise::ExactLargest`)";
 
 pub(crate) struct Model {
     candidate: Candidate,
@@ -106,7 +109,9 @@ impl Model {
         self.record(Step::Resize(id, layout));
         let before = self.heap.heap_bytes();
         // SAFETY: the block is live, and the model forgets its pointer on success.
-        let Some(pointer) = (unsafe { self.heap.resize(old.pointer, layout) }) else {
+        let Some(pointer) =
+            (unsafe { self.heap.reallocate(old.pointer, self.fitting(old), layout) })
+        else {
             self.refused(layout, before)?;
             return self.intact(id).map(|_| false);
         };
@@ -130,7 +135,7 @@ impl Model {
         self.by_address.remove(&block.address());
         self.unused_ids.push(id);
         // SAFETY: the block was live, and the model has forgotten it.
-        unsafe { self.heap.free(block.pointer) };
+        unsafe { self.heap.deallocate(block.pointer, self.fitting(block)) };
         self.stepped()
     }
 
@@ -146,7 +151,7 @@ impl Model {
         let inside = |len| self.ground.has_granted(pointer, len) && self.heap.contains(pointer);
         ensure!(inside(size), "block {} lies outside the heap", id.0);
         // SAFETY: the heap has just returned the pointer.
-        let usable = unsafe { self.heap.usable_size(pointer) };
+        let usable = unsafe { self.heap.capacity(pointer, layout) };
         ensure!(
             usable >= size,
             "block {} has {usable} usable bytes, not {size}",
@@ -182,9 +187,13 @@ impl Model {
             before == 0 || after == before,
             "a refusal grew the heap from {before} to {after} bytes"
         );
+        if !self.candidate.promises(Promise::ExactLargest) {
+            return Ok(());
+        }
         let largest = self.heap.largest_allocation();
         let shape = self.candidate.shape;
         let padding = match layout.align() > shape.align {
+            true if !self.candidate.promises(Promise::TightFit) => return Ok(()),
             true => layout.align() + 2 * shape.min_block,
             false => 0,
         };
@@ -195,9 +204,17 @@ impl Model {
         });
         ensure!(
             largest == 0 || size.saturating_add(padding) > largest || (is_slot && padding != 0),
-            "{size} bytes were refused, though the largest allocation is {largest}"
+            "{size} bytes were refused, though the largest allocation is {largest}{INEXACT}"
         );
         Ok(())
+    }
+
+    /// The block's own layout, or now and then the largest that fits it.
+    fn fitting(&self, block: Live) -> Layout {
+        let largest = Layout::from_size_align(block.usable, block.layout.align()).ok();
+        largest
+            .filter(|_| self.steps.is_multiple_of(3))
+            .unwrap_or(block.layout)
     }
 
     fn live(&self, Id(id): Id) -> Live {
@@ -214,7 +231,7 @@ impl Model {
             id.0
         );
         // SAFETY: the block is live.
-        let usable = unsafe { self.heap.usable_size(block.pointer) };
+        let usable = unsafe { self.heap.capacity(block.pointer, self.fitting(block)) };
         ensure!(
             usable == block.usable,
             "the usable size of block {} went from {} to {usable}",

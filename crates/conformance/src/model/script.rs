@@ -65,7 +65,13 @@ impl Model {
     pub(crate) fn fill(&mut self) -> Outcome<Vec<Id>> {
         let mut blocks = Vec::new();
         while let largest @ 1.. = self.largest()? {
-            blocks.push(self.allocate(largest)?);
+            // The model has already failed a design whose largest allocation should be exact.
+            let mut sizes = std::iter::successors(Some(largest), |size| Some(size / 2))
+                .take_while(|&size| size != 0);
+            match sizes.find_map(|size| self.try_allocate(size).transpose()) {
+                Some(block) => blocks.push(block?),
+                None => break,
+            }
         }
         Ok(blocks)
     }

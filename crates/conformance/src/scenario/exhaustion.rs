@@ -48,7 +48,7 @@ pub(super) fn held_back_blocks_serve_before_a_request_fails(rig: &Rig) -> Outcom
 
 pub(super) fn repeated_phases_level_off(rig: &Rig) -> Outcome {
     const PHASES: [(usize, usize); 4] = [(32, POPULAR), (900, 8), (88, 50), (3000, 2)];
-    rig.with(Setup::plain(60 * KIB), |heap| {
+    rig.with(rig.roomy(60 * KIB), |heap| {
         heap.check_every(200);
         let mut settled = 0;
         // A block of each phase outlives it, until that phase comes round again.
@@ -74,7 +74,7 @@ pub(super) fn repeated_phases_level_off(rig: &Rig) -> Outcome {
 }
 
 pub(super) fn the_largest_allocation_is_exact(rig: &Rig) -> Outcome {
-    rig.with(Setup::plain(16 * KIB).skewed(3), |heap| {
+    rig.with(rig.roomy(16 * KIB).skewed(3), |heap| {
         heap.probe_largest()?;
         heap.check_every(20);
         let sizes = [32; POPULAR]

@@ -57,7 +57,7 @@ pub(super) fn aligned_requests_use_a_hole_that_fits(rig: &Rig) -> Outcome {
 pub(super) fn a_full_heap_reuses_the_size_just_freed(rig: &Rig) -> Outcome {
     let sizes = std::iter::successors(Some(1), |size| Some(size + size / 5 + 7));
     for size in sizes.take_while(|&size| size < 20 * KIB) {
-        rig.with(Setup::plain(2 * size + 6 * KIB), |heap| {
+        rig.with(rig.roomy(2 * size + 6 * KIB), |heap| {
             // The decoy is likely to share a class with the block, and is too small.
             let [decoy, _, block] = heap.allocate_each([size.saturating_sub(16), 1, size])?;
             heap.fill()?;

@@ -3,6 +3,8 @@
 //! The model checks alignment, overlap, contents and the heap's rules as a script goes, and
 //! afterwards that freeing everything restores the heap. A script states only what is its own.
 
+use tagheap_core::design::Promise;
+
 use crate::failure::Outcome;
 use crate::rig::Rig;
 use crate::{Candidate, Failure};
@@ -19,31 +21,53 @@ const KIB: usize = 1024;
 /// Enough requests of one size that a policy which specialises in popular sizes has done so.
 const POPULAR: usize = 100;
 
-type Scenario = (&'static str, fn(&Rig) -> Outcome);
+pub(crate) struct Scenario {
+    pub(crate) name: &'static str,
+    script: fn(&Rig) -> Outcome,
+    /// It is skipped for a design that waives any of these.
+    needs: &'static [Promise],
+}
+
+pub(crate) enum Played {
+    Whole,
+    Excused,
+    Waived(Promise),
+}
 
 macro_rules! table {
-    ($($topic:ident { $($scenario:ident)* })*) => {
-        const SCENARIOS: &[Scenario] = &[$($((stringify!($scenario), $topic::$scenario),)*)*];
+    ($($topic:ident { $($scenario:ident $([$($promise:ident)*])?)* })*) => {
+        const SCENARIOS: &[Scenario] = &[$($(Scenario {
+            name: stringify!($scenario),
+            script: $topic::$scenario,
+            needs: &[$($(Promise::$promise),*)?],
+        },)*)*];
     };
 }
 crate::__with_scenarios!(table);
 
 #[track_caller]
 pub(crate) fn named(name: &str) -> &'static Scenario {
-    match SCENARIOS.iter().find(|(known, _)| *known == name) {
+    match SCENARIOS.iter().find(|scenario| scenario.name == name) {
         Some(scenario) => scenario,
         None => panic!("there is no scenario named {name:?}"),
     }
 }
 
-fn play(candidate: &Candidate, (name, script): &Scenario) -> Result<(), Failure> {
-    match candidate.excused.contains(name) {
-        true => Ok(()),
-        false => Rig::run(candidate, name, script),
+pub(crate) fn play(candidate: &Candidate, scenario: &Scenario) -> Result<Played, Failure> {
+    if candidate.excused.contains(&scenario.name) {
+        return Ok(Played::Excused);
+    }
+    match scenario
+        .needs
+        .iter()
+        .find(|&&promise| !candidate.promises(promise))
+    {
+        Some(&promise) => Ok(Played::Waived(promise)),
+        None => Rig::run(candidate, scenario.name, &scenario.script).map(|()| Played::Whole),
     }
 }
 
-/// The body of each test that [`suite!`](crate::suite) declares.
+/// Plays one scenario, and panics at a failure.
 #[track_caller]
 pub fn run(name: &str, candidates: &[Candidate]) {
     assert!(!candidates.is_empty(), "the suite has no candidates");
@@ -57,5 +81,5 @@ pub fn run(name: &str, candidates: &[Candidate]) {
 pub(crate) fn verify(candidate: &Candidate) -> Result<(), Failure> {
     SCENARIOS
         .iter()
-        .try_for_each(|scenario| play(candidate, scenario))
+        .try_for_each(|scenario| play(candidate, scenario).map(drop))
 }

@@ -1,5 +1,7 @@
 //! Resizing. The model compares the contents after each.
 
+use tagheap_core::design::Promise;
+
 use super::{KIB, POPULAR};
 use crate::failure::{Outcome, ensure};
 use crate::ground::Setup;
@@ -44,7 +46,7 @@ pub(super) fn a_move_copies_only_the_old_size(rig: &Rig) -> Outcome {
 
 pub(super) fn a_move_keeps_alignment_and_contents(rig: &Rig) -> Outcome {
     for align in (6..=12).map(|power| 1 << power) {
-        rig.with(Setup::plain(60 * KIB).skewed(align / 64), |heap| {
+        rig.with(rig.roomy(60 * KIB).skewed(align / 64), |heap| {
             let below = heap.allocate(600)?;
             let block = heap.allocate_aligned(100, align)?;
             heap.free(below)?;
@@ -71,7 +73,7 @@ pub(super) fn growing_backward_merges_and_copies_rightly(rig: &Rig) -> Outcome {
         .flat_map(|hole| (0..3).map(move |above| (hole, above)))
     {
         for gain in [8, hole / 2, hole - 16, hole, hole + 300] {
-            rig.with(Setup::plain(16 * KIB), |heap| {
+            rig.with(rig.roomy(16 * KIB), |heap| {
                 let [_, below, block, next, last] =
                     heap.allocate_each([600, hole, 1500, 600, 600])?;
                 if above == 2 {
@@ -81,7 +83,7 @@ pub(super) fn growing_backward_merges_and_copies_rightly(rig: &Rig) -> Outcome {
                 heap.trim()?;
                 heap.allow(heap.ground.granted());
                 let resized = heap.try_resize(block, 1500 + gain, 1)?;
-                let room = rig.candidate.resizes_in_place && gain <= hole;
+                let room = rig.candidate.promises(Promise::ResizeInPlace) && gain <= hole;
                 ensure!(
                     resized || !room,
                     "a block did not grow into the hole below it"
@@ -101,10 +103,7 @@ pub(super) fn a_block_beside_free_space_grows_in_place(rig: &Rig) -> Outcome {
             let before = heap.offset(block);
             heap.resize(block, 128)?;
             let moved = heap.offset(block) != before;
-            ensure!(
-                !(moved && rig.candidate.resizes_in_place),
-                "a block moved to grow beside free space"
-            );
+            ensure!(!moved, "a block moved to grow beside free space");
             Ok(())
         })?;
     }
@@ -112,7 +111,7 @@ pub(super) fn a_block_beside_free_space_grows_in_place(rig: &Rig) -> Outcome {
 }
 
 pub(super) fn shrinking_works_in_a_full_heap(rig: &Rig) -> Outcome {
-    rig.with(Setup::plain(16 * KIB), |heap| {
+    rig.with(rig.roomy(16 * KIB), |heap| {
         heap.check_every(50);
         let mut small = heap.allocate(48)?;
         for _ in 0..POPULAR {
@@ -130,7 +129,7 @@ pub(super) fn shrinking_works_in_a_full_heap(rig: &Rig) -> Outcome {
             heap.fill()?;
             let resized = heap.try_resize(block, size, 1)?;
             ensure!(
-                resized || !rig.candidate.resizes_in_place,
+                resized || !rig.candidate.promises(Promise::ResizeInPlace),
                 "shrinking to {size} bytes was refused"
             );
         }
@@ -143,9 +142,6 @@ pub(super) fn growing_in_small_steps_copies_linearly(rig: &Rig) -> Outcome {
     const STEP: usize = 24;
     // Copying at every step would come to 60 times or more.
     const MOST_COPIES: usize = 24;
-    if !rig.candidate.resizes_in_place {
-        return Ok(());
-    }
     let last = (300 * STEP).min(rig.shape.max_heap / 22);
     rig.with(Setup::plain(256 * KIB), |heap| {
         heap.check_every(50);

@@ -16,7 +16,7 @@ pub(super) fn rounding_a_huge_size_does_not_wrap(rig: &Rig) -> Outcome {
                 (HUGE - k, 1),
                 (HUGE - 63 - k, 64),
                 (HUGE / 2 + 1 - k, HUGE / 2 + 1),
-                (rig.shape.max_request + 32 - k, 1),
+                (rig.shape.max_request.saturating_add(32) - k, 1),
             ];
             for (size, align) in sizes {
                 heap.refuses(size, align)?;
@@ -148,7 +148,7 @@ pub(super) fn empty_requests_get_blocks_of_their_own(rig: &Rig) -> Outcome {
 pub(super) fn every_alignment_is_honoured(rig: &Rig) -> Outcome {
     let most = (256 * KIB).min(rig.shape.max_heap / 7);
     for size in [32, 700] {
-        rig.with(Setup::plain(7 * most), |heap| {
+        rig.with(rig.roomy(7 * most), |heap| {
             heap.check_every(20);
             let blocks: Outcome<Vec<_>> = (0..POPULAR * 32 / size)
                 .map(|_| heap.allocate(size))
