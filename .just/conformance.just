@@ -1,9 +1,9 @@
-# Create crates/NAME with a small working policy and its tests, and register it with the bench
+# Create crates/NAME with a small working policy and its tests, and enter it in the catalogue
 [no-exit-message, positional-arguments]
 new-policy NAME:
-    @crates/conformance/scripts/new-policy "$@"
+    @crates/catalogue/scaffold/new-policy "$@"
 
-# Run random operations on segregated, tlsf and hybrid: 100 million each, or OPERATIONS [SEED]
+# Run random operations on hybrid, small and tlsf, 100 million each; takes OPERATIONS [SEED] and names
 [positional-arguments]
 soak *ARGUMENTS:
     @cargo run --quiet --profile quick -p tagheap-conformance --example soak -- "$@"
@@ -13,7 +13,7 @@ soak *ARGUMENTS:
 fuzz TARGET SECONDS="600":
     @crates/conformance/scripts/fuzz "$@"
 
-# Run the conformance suite under valgrind, on segregated, tlsf and hybrid or the strategies named
+# Run the conformance suite under valgrind, on hybrid, small and tlsf or the strategies named
 [positional-arguments]
 valgrind *STRATEGIES:
     @crates/conformance/scripts/valgrind "$@"

@@ -32,13 +32,16 @@ refuses a-name-that-is-longer-than-any-table-has-room-for longer
 for name in tlsf core bench talc bump explicit-address; do
     refuses $name 'is taken'
 done
-sed -i 's/new-policy: strategies/a lost marker/' benches/src/contenders/registry.rs
+sed -i 's/new-policy: strategies/a lost marker/' crates/catalogue/src/list.rs
 refuses demo 'has lost its line'
-sed -i 's/a lost marker/new-policy: strategies/' benches/src/contenders/registry.rs
+sed -i 's/a lost marker/new-policy: strategies/' crates/catalogue/src/list.rs
 
 just new-policy demo
 refuses demo 'is taken'
 cargo test --quiet -p tagheap-demo
 printf 'tagheap-trace 1\na 0 4000\na 1 200\nf 0\nr 1 900\n' >tiny.trace
 just bench demo tiny.trace --no-timing --format csv | grep '^demo,.*,ok,'
-.ci/lint
+just preload demo sort Cargo.toml | cmp - <(sort Cargo.toml)
+cargo clippy --quiet -p tagheap-demo -p tagheap-catalogue --all-targets -- -D warnings
+cargo fmt --all --check
+RUSTDOCFLAGS=-Dwarnings cargo doc --quiet --no-deps -p tagheap-demo

@@ -3,8 +3,9 @@
 use std::mem::MaybeUninit;
 
 use serde::Serialize;
+use tagheap_core::Heap;
+use tagheap_core::design::Design;
 use tagheap_core::source::Slice;
-use tagheap_core::{Heap, Policy};
 
 use crate::contenders::allocator::Allocator;
 use crate::input::workload::{Align, Workload};
@@ -35,9 +36,9 @@ pub struct Contender {
 }
 
 impl Contender {
-    /// A policy of your own: `P8` runs at [`Align::Eight`] and `P16` at [`Align::Sixteen`]. They
+    /// A policy, or any other design, of your own: `P8` runs at [`Align::Eight`] and `P16` at [`Align::Sixteen`]. They
     /// are usually one policy over two layouts. `about` is its line in `tagheap list`.
-    pub fn policy<P8: Policy + 'static, P16: Policy + 'static>(name: &str, about: &str) -> Self {
+    pub fn policy<P8: Design + 'static, P16: Design + 'static>(name: &str, about: &str) -> Self {
         Self::new(name, about, Kind::Strategy, |memory, workload| {
             let source = Slice::new(memory);
             Some(match workload.align {

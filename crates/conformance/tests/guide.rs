@@ -2,7 +2,7 @@
 
 const GUIDE: &str = include_str!("../../../docs/writing-a-policy.md");
 const EXAMPLE: &str = include_str!("../examples/worst_fit.rs");
-const TEMPLATE: &str = include_str!("../template/tests/conformance.rs.in");
+const TEMPLATE: &str = include_str!("../../catalogue/scaffold/template/tests/conformance.rs.in");
 
 fn words(text: &str) -> String {
     text.split_whitespace().collect::<Vec<_>>().join(" ")

@@ -4,13 +4,13 @@ use std::alloc::Layout;
 use std::env;
 use std::ptr::NonNull;
 
-use tagheap_core::layout::{Compact8, Compact16};
-use tagheap_core::{BlockLayout, Heap, Policy, Violation};
-use tagheap_realloc::textbook::{self, Align8, Align16, Alignment};
+use tagheap_catalogue::{DEFAULT, Strategy, Visitor, offered_in_c};
+use tagheap_core::design::Design;
+use tagheap_core::{Heap, Violation};
 
 use crate::sbrk::MemSbrk;
 
-/// A heap of any policy, in the lab's terms.
+/// A heap of any design, in the lab's terms.
 pub(crate) trait LabHeap {
     fn allocate(&mut self, size: usize) -> Option<NonNull<u8>>;
 
@@ -27,7 +27,7 @@ pub(crate) trait LabHeap {
     fn check(&mut self) -> Result<(), Violation>;
 }
 
-impl<P: Policy> LabHeap for Heap<P, MemSbrk> {
+impl<P: Design> LabHeap for Heap<P, MemSbrk> {
     fn allocate(&mut self, size: usize) -> Option<NonNull<u8>> {
         Heap::allocate(self, request::<P>(size)?).ok()
     }
@@ -55,56 +55,36 @@ impl<P: Policy> LabHeap for Heap<P, MemSbrk> {
     }
 }
 
-fn request<P: Policy>(size: usize) -> Option<Layout> {
-    Layout::from_size_align(size, P::Layout::ALIGN).ok()
+fn request<P: Design>(size: usize) -> Option<Layout> {
+    Layout::from_size_align(size, P::ALIGN).ok()
 }
 
-type Start = fn() -> Box<dyn LabHeap>;
-
-fn start<P: Policy + 'static>() -> Box<dyn LabHeap> {
-    Box::new(Heap::<P, _>::new(MemSbrk::default()))
+/// Starts a strategy at an alignment of 16, or else of 8.
+struct Start {
+    sixteen: bool,
 }
 
-/// Every strategy at one alignment, the default first.
-#[rustfmt::skip]
-fn strategies<L: BlockLayout, A: Alignment + 'static>() -> Vec<(&'static str, Start)> {
-    vec![
-        ("hybrid", start::<tagheap_hybrid::Hybrid<L>>),
-        ("tlsf", start::<tagheap_tlsf::Tlsf<L>>),
-        ("segregated", start::<tagheap_segregated::Segregated<L>>),
-        ("explicit", start::<tagheap_explicit::Explicit<L>>),
-        ("explicit-address", start::<tagheap_explicit::AddressOrdered<L>>),
-        ("implicit", start::<tagheap_implicit::Implicit<L>>),
-        ("implicit-first+move", start::<textbook::ImplicitFirstMove<A>>),
-        ("implicit-first+forward", start::<textbook::ImplicitFirstForward<A>>),
-        ("implicit-first+both", start::<textbook::ImplicitFirstBoth<A>>),
-        ("implicit-best+move", start::<textbook::ImplicitBestMove<A>>),
-        ("implicit-best+absorb", start::<textbook::ImplicitBestAbsorb<A>>),
-        ("implicit-next+absorb", start::<textbook::ImplicitNextAbsorb<A>>),
-        ("explicit-stable+move", start::<textbook::ExplicitStableMove<A>>),
-        ("explicit-stable+forward", start::<textbook::ExplicitStableForward<A>>),
-        ("explicit-lifo+shrink", start::<textbook::ExplicitLifoShrink<A>>),
-        ("segregated-best+absorb", start::<textbook::SegregatedBestAbsorb<A>>),
-        ("segregated-sorted+pad", start::<textbook::SegregatedSortedPad<A>>),
-    ]
+impl Visitor for Start {
+    type Output = Box<dyn LabHeap>;
+
+    fn visit<S: Strategy>(&mut self) -> Self::Output {
+        match self.sixteen {
+            true => Box::new(Heap::<S::At16, _>::new(MemSbrk::default())),
+            false => Box::new(Heap::<S::At8, _>::new(MemSbrk::default())),
+        }
+    }
 }
 
 /// An empty heap of the kind that the environment asks for, or why there is none.
 pub(crate) fn from_environment() -> Result<Box<dyn LabHeap>, String> {
-    let strategies = match setting("TAGHEAP_ALIGN").as_deref() {
-        None | Some("16") => strategies::<Compact16, Align16>(),
-        Some("8") => strategies::<Compact8, Align8>(),
+    let sixteen = match setting("TAGHEAP_ALIGN").as_deref() {
+        None | Some("16") => true,
+        Some("8") => false,
         Some(other) => return Err(format!("TAGHEAP_ALIGN is {other:?}; it must be 8 or 16")),
     };
-    let wanted = setting("TAGHEAP_STRATEGY").unwrap_or_else(|| strategies[0].0.to_owned());
-    if let Some((_, start)) = strategies.iter().find(|(name, _)| *name == wanted) {
-        return Ok(start());
-    }
-    let known: Vec<&str> = strategies.iter().map(|&(name, _)| name).collect();
-    Err(format!(
-        "unknown TAGHEAP_STRATEGY {wanted:?}; the known ones are {}",
-        known.join(", ")
-    ))
+    let wanted = setting("TAGHEAP_STRATEGY").unwrap_or_else(|| DEFAULT.to_owned());
+    offered_in_c(wanted.as_bytes(), Start { sixteen })
+        .map_err(|why| format!("{} TAGHEAP_STRATEGY {wanted:?}; {why}", why.adjective()))
 }
 
 fn setting(name: &str) -> Option<String> {

@@ -2,16 +2,16 @@
 
 use core::alloc::Layout;
 
-use tagheap_core::Policy;
+use tagheap_core::design::Design;
 use tagheap_core::layer::{Checked, Layered};
 use tagheap_core::source::Reserved;
 
 use crate::allocator::{Allocator, Block, MALLOC_ALIGN};
 use crate::lock::abort_inside;
 
-pub(crate) struct CheckedHeap<P: Policy>(Layered<P, Reserved, Checked>);
+pub(crate) struct CheckedHeap<P: Design>(Layered<P, Reserved, Checked>);
 
-impl<P: Policy> CheckedHeap<P> {
+impl<P: Design> CheckedHeap<P> {
     pub(crate) const fn new() -> Self {
         Self(Layered::new(Reserved::new()))
     }
@@ -26,7 +26,7 @@ impl<P: Policy> CheckedHeap<P> {
     }
 }
 
-impl<P: Policy> Allocator for CheckedHeap<P> {
+impl<P: Design> Allocator for CheckedHeap<P> {
     fn allocate(&mut self, layout: Layout) -> Option<Block> {
         self.cleared(|heap| heap.allocate(layout.align_to(MALLOC_ALIGN).ok()?).ok())
     }

@@ -2,8 +2,9 @@
 
 use core::alloc::Layout;
 
+use tagheap_core::design::Design;
 use tagheap_core::source::Reserved;
-use tagheap_core::{Heap, PieceKind, Policy};
+use tagheap_core::{Heap, PieceKind};
 
 use crate::allocator::{Allocator, Block};
 use crate::buffers::Buffers;
@@ -16,7 +17,7 @@ const LEAST_SIZE: usize = 2 * size_of::<usize>();
 ///
 /// The tags miss a block that is cached, or merged into a neighbour. So `free` leaves a mark in the
 /// second word, which no cache uses, and finding it there again prompts a search of the heap.
-pub(crate) struct Guarded<P: Policy> {
+pub(crate) struct Guarded<P: Design> {
     heap: Heap<P, Reserved>,
     buffers: Buffers,
 }
@@ -39,7 +40,7 @@ fn unmarked(block: Block) -> Block {
     block
 }
 
-impl<P: Policy> Guarded<P> {
+impl<P: Design> Guarded<P> {
     pub(crate) const fn new() -> Self {
         Self {
             heap: Heap::new(Reserved::new()),
@@ -131,7 +132,7 @@ impl<P: Policy> Guarded<P> {
     }
 }
 
-impl<P: Policy> Allocator for Guarded<P> {
+impl<P: Design> Allocator for Guarded<P> {
     #[inline(always)]
     fn allocate(&mut self, layout: Layout) -> Option<Block> {
         self.heap.allocate(layout).ok().map(unmarked)

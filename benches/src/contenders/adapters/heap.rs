@@ -1,13 +1,14 @@
-//! Any tagheap policy.
+//! Any tagheap design.
 
 use std::alloc::Layout;
 use std::ptr::NonNull;
 
-use tagheap_core::{Heap, Piece, Policy, Source};
+use tagheap_core::design::Design;
+use tagheap_core::{Heap, Piece, Source};
 
 use crate::contenders::allocator::{Allocator, Granted};
 
-impl<P: Policy, S: Source> Allocator for Heap<P, S> {
+impl<D: Design, S: Source> Allocator for Heap<D, S> {
     #[inline(always)]
     fn allocate(&mut self, layout: Layout) -> Granted {
         Heap::allocate(self, layout).ok()
@@ -19,15 +20,15 @@ impl<P: Policy, S: Source> Allocator for Heap<P, S> {
     }
 
     #[inline(always)]
-    unsafe fn free(&mut self, block: NonNull<u8>, _: Layout) {
-        // SAFETY: the block is live.
-        unsafe { Heap::free(self, block) }
+    unsafe fn free(&mut self, block: NonNull<u8>, layout: Layout) {
+        // SAFETY: the block is live, and has this layout.
+        unsafe { Heap::deallocate(self, block, layout) }
     }
 
     #[inline(always)]
-    unsafe fn resize(&mut self, block: NonNull<u8>, _: Layout, new: Layout) -> Granted {
-        // SAFETY: the block is live.
-        unsafe { Heap::resize(self, block, new) }.ok()
+    unsafe fn resize(&mut self, block: NonNull<u8>, old: Layout, new: Layout) -> Granted {
+        // SAFETY: the block is live, and has this layout.
+        unsafe { Heap::reallocate(self, block, old, new) }.ok()
     }
 
     fn state_bytes(&self) -> usize {

@@ -1,5 +1,5 @@
 //! `GlobalAlloc` and both `Allocator` traits, mixed on one heap. The first byte picks the strategy,
-//! source, layer and lock, and the second the size of the arena. A `Checked` heap that raises a
+//! the second the source, layer and lock, and the third the size of the arena. A `Checked` heap that raises a
 //! false alarm aborts.
 #![no_main]
 
@@ -10,14 +10,12 @@ use std::slice;
 
 use allocator_api2_02::alloc::Allocator as Allocator02;
 use allocator_api2_04::alloc::Allocator as Allocator04;
+use tagheap_catalogue::{Family, Strategy, Visitor};
+use tagheap_core::design::{Design, Promise};
 use tagheap_core::layer::{Checked, Counted, Layer, Plain, Stats};
-use tagheap_core::layout::{Compact8, Compact16, Wide16};
 use tagheap_core::lock::{DefaultLock, Lock, Unshared};
 use tagheap_core::source::{Reserved, Slice};
-use tagheap_core::{PieceKind, Policy, Shared, Source};
-use tagheap_hybrid::Hybrid;
-use tagheap_segregated::Segregated;
-use tagheap_tlsf::Tlsf;
+use tagheap_core::{PieceKind, Shared, Source};
 
 #[derive(Clone, Copy)]
 struct Live {
@@ -76,7 +74,7 @@ macro_rules! through {
     };
 }
 
-fn drive<P: Policy, S: Source, Y: Layer, R: Lock>(
+fn drive<P: Design, S: Source, Y: Layer, R: Lock>(
     heap: &Shared<P, S, Y, R>,
     stats: impl Fn(&Shared<P, S, Y, R>) -> Option<Stats>,
     input: &[u8],
@@ -170,7 +168,7 @@ fn drive<P: Policy, S: Source, Y: Layer, R: Lock>(
 }
 
 /// A walk and the statistics must show exactly the live blocks, which then cannot overlap.
-fn inspect<P: Policy, S: Source, Y: Layer, R: Lock>(
+fn inspect<P: Design, S: Source, Y: Layer, R: Lock>(
     heap: &Shared<P, S, Y, R>,
     stats: Option<Stats>,
     slots: &[Option<Live>],
@@ -183,7 +181,7 @@ fn inspect<P: Policy, S: Source, Y: Layer, R: Lock>(
     let mut live: Vec<_> = real
         .map(|block| {
             // SAFETY: the block is live, and not empty.
-            let usable = unsafe { heap.usable_size(block.pointer) };
+            let usable = unsafe { heap.capacity(block.pointer, block.layout) };
             assert!(usable >= block.layout.size());
             (block.pointer.addr().get(), usable)
         })
@@ -195,7 +193,12 @@ fn inspect<P: Policy, S: Source, Y: Layer, R: Lock>(
         covered += piece.size();
         used.extend((piece.kind() == PieceKind::Used).then(|| (piece.address(), piece.size())));
     });
-    assert_eq!((&used, covered), (&live, heap.heap_bytes()));
+    assert_eq!(covered, heap.heap_bytes());
+    used.sort_unstable();
+    match P::WAIVES.contains(&Promise::SeparateBlocks) {
+        true => assert_eq!(joined(&used), joined(&live)),
+        false => assert_eq!(used, live),
+    }
     if let Some(stats) = stats {
         let bytes = live.iter().map(|(_, usable)| usable).sum();
         assert_eq!(
@@ -206,38 +209,60 @@ fn inspect<P: Policy, S: Source, Y: Layer, R: Lock>(
     }
 }
 
-libfuzzer_sys::fuzz_target!(|input: &[u8]| {
-    let [choice, length, input @ ..] = input else {
-        return;
-    };
-    let bytes = usize::from(*length).pow(2) * 4;
+/// Ranges, each a start and a size, with neighbours made one.
+fn joined(ranges: &[(usize, usize)]) -> Vec<(usize, usize)> {
+    let runs = ranges.chunk_by(|(start, size), (next, _)| start + size == *next);
+    runs.map(|run| (run[0].0, run.iter().map(|(_, size)| size).sum()))
+        .collect()
+}
+
+fn play<T: Strategy>(choice: u8, length: u8, input: &[u8]) {
+    let bytes = usize::from(length).pow(2) * 4;
     let mut memory = vec![MaybeUninit::new(0xA5); bytes + 15];
     let slice = Slice::new(&mut memory[usize::from(choice / 16)..]);
     let pages = || Reserved::with_capacity(bytes * 16);
     macro_rules! on {
-        ($policy:ty, $source:expr, Plain, $lock:ty) => {
+        ($design:ty, $source:expr, Plain, $lock:ty) => {
             drive(
-                &Shared::<$policy, _, Plain, $lock>::over($source),
+                &Shared::<$design, _, Plain, $lock>::over($source),
                 |_| None,
                 input,
             )
         };
-        ($policy:ty, $source:expr, $layer:ty, $lock:ty) => {
+        ($design:ty, $source:expr, $layer:ty, $lock:ty) => {
             drive(
-                &Shared::<$policy, _, $layer, $lock>::over($source),
+                &Shared::<$design, _, $layer, $lock>::over($source),
                 |heap| Some(heap.stats()),
                 input,
             )
         };
     }
-    match choice % 8 {
-        0 => on!(Hybrid<Compact16>, slice, Plain, Unshared),
-        1 => on!(Hybrid<Compact8>, slice, Checked, DefaultLock),
-        2 => on!(Hybrid<Wide16>, pages(), Counted, DefaultLock),
-        3 => on!(Hybrid<Wide16>, pages(), Checked, Unshared),
-        4 => on!(Tlsf<Compact8>, slice, Counted, Unshared),
-        5 => on!(Tlsf<Compact16>, slice, Checked, Unshared),
-        6 => on!(Tlsf<Wide16>, pages(), Plain, DefaultLock),
-        _ => on!(Segregated<Compact16>, slice, Counted, DefaultLock),
+    match choice % 4 {
+        0 => on!(T::Arena, slice, Counted, Unshared),
+        1 => on!(T::At8, slice, Checked, DefaultLock),
+        2 => on!(T::Global, Reserved::new(), Plain, DefaultLock),
+        _ => on!(T::Global, pages(), Checked, Unshared),
+    }
+}
+
+struct Enlist;
+
+impl Visitor for Enlist {
+    type Output = Option<fn(u8, u8, &[u8])>;
+
+    fn visit<T: Strategy>(&mut self) -> Self::Output {
+        const {
+            match T::FAMILY {
+                Family::Ours => Some(play::<T> as _),
+                _ => None,
+            }
+        }
+    }
+}
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| {
+    if let [strategy, choice, length, input @ ..] = input {
+        let plays: Vec<_> = tagheap_catalogue::each(Enlist).flatten().collect();
+        plays[usize::from(*strategy) % plays.len()](*choice, *length, input);
     }
 });

@@ -4,39 +4,55 @@
 
 use std::sync::LazyLock;
 
+use tagheap_catalogue::{Family, Strategy, Visitor, list};
+use tagheap_conformance::Candidate;
 use tagheap_conformance::layout::{Chunked, Compact8, Compact16, Textbook16, Tiny, Wide8, Wide16};
-use tagheap_conformance::{Candidate, every_layout};
-use tagheap_explicit::{AddressOrdered, Lifo, Stable};
-use tagheap_hybrid::Hybrid;
-use tagheap_implicit::{FirstFit, NextFit};
-use tagheap_realloc::textbook::*;
 use tagheap_realloc::{Absorb, Both, Forward, Move, Pad, Shrink};
-use tagheap_segregated::{Segregated, Sorted};
-use tagheap_tlsf::Tlsf;
 
 macro_rules! each {
-    ($($policy:ty),* $(,)?) => {
-        vec![$(Candidate::of::<$policy>()),*]
+    ($($design:ty),* $(,)?) => {
+        vec![$(Candidate::of::<$design>()),*]
     };
 }
 
-#[rustfmt::skip]
-static STRATEGIES: LazyLock<[Vec<Candidate>; 7]> = LazyLock::new(|| [
-    every_layout!(L => Hybrid<L>).into(),
-    every_layout!(L => Tlsf<L>).into(),
-    each![Segregated<Compact16>, Segregated<Wide16>, Sorted<Compact8>, Sorted<Chunked>],
-    each![Stable<Compact16>, Stable<Chunked>, Lifo<Wide8>, AddressOrdered<Tiny>, AddressOrdered<Chunked>],
-    each![FirstFit<Wide16>, NextFit<Compact8>, NextFit<Chunked>, tagheap_implicit::BestFit<Textbook16>],
-    each![
-        Move<Tlsf<Tiny>>, Absorb<Hybrid<Compact8>>, Forward<Hybrid<Wide16>>,
-        Both<Hybrid<Compact16>>, Shrink<Tlsf<Wide8>>, Pad<Tlsf<Chunked>>,
-    ],
-    each![
-        ImplicitFirstMove, ImplicitFirstForward, ImplicitFirstBoth, ImplicitBestMove,
-        ImplicitBestAbsorb, ImplicitNextAbsorb, ExplicitStableMove, ExplicitStableForward,
-        ExplicitLifoShrink, SegregatedBestAbsorb, SegregatedSortedPad,
-    ],
-]);
+struct Enlist;
+
+impl Visitor for Enlist {
+    type Output = Vec<Candidate>;
+
+    fn visit<S: Strategy>(&mut self) -> Self::Output {
+        if const { matches!(S::FAMILY, Family::Textbook) } {
+            return each![S::At8];
+        }
+        each![
+            S::At8,
+            S::Arena,
+            S::Global,
+            S::On<Textbook16>,
+            S::On<Chunked>,
+            S::On<Tiny>
+        ]
+    }
+}
+
+type Hybrid<L> = <list::Hybrid as Strategy>::On<L>;
+type Tlsf<L> = <list::Tlsf as Strategy>::On<L>;
+
+static STRATEGIES: LazyLock<Vec<Vec<Candidate>>> = LazyLock::new(|| {
+    let (mut groups, textbook): (Vec<_>, Vec<_>) =
+        tagheap_catalogue::each(Enlist).partition(|layouts| layouts.len() > 1);
+    groups.push(textbook.concat());
+    // The resize rules, around policies that the list does not wrap.
+    groups.push(each![
+        Move<Tlsf<Tiny>>,
+        Absorb<Hybrid<Compact8>>,
+        Forward<Hybrid<Wide16>>,
+        Both<Hybrid<Compact16>>,
+        Shrink<Tlsf<Wide8>>,
+        Pad<Tlsf<Chunked>>,
+    ]);
+    groups
+});
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     if let [strategy, layout, case @ ..] = input {

@@ -1,11 +1,13 @@
 //! Random calls through `GlobalAlloc`. It needs no `std`, as the firmware and WebAssembly run it too.
 
 use core::alloc::{GlobalAlloc, Layout};
+use core::ptr::NonNull;
 use core::slice;
 
+use tagheap_core::design::Design;
 use tagheap_core::layer::Layer;
 use tagheap_core::lock::Lock;
-use tagheap_core::{PieceKind, Policy, Shared, Source};
+use tagheap_core::{PieceKind, Shared, Source};
 
 const SLOTS: usize = 48;
 
@@ -42,8 +44,8 @@ impl Live {
 
 /// Makes `steps` calls with sizes below `1 << size_bits`, and frees what is left. It checks the heap
 /// and calls `between` now and then. Returns how many requests were refused.
-pub(crate) fn exercise<P: Policy, S: Source, Y: Layer, R: Lock>(
-    heap: &Shared<P, S, Y, R>,
+pub(crate) fn exercise<D: Design, S: Source, Y: Layer, R: Lock>(
+    heap: &Shared<D, S, Y, R>,
     steps: usize,
     size_bits: u32,
     mut between: impl FnMut(),
@@ -101,8 +103,11 @@ pub(crate) fn exercise<P: Policy, S: Source, Y: Layer, R: Lock>(
     }
 
     let mut used = 0;
-    heap.walk(|piece| used += usize::from(piece.kind() == PieceKind::Used));
-    assert_eq!(used, slots.iter().flatten().count());
+    heap.walk(|piece| used += piece.size() * usize::from(piece.kind() == PieceKind::Used));
+    // SAFETY: the block is live, with this layout.
+    let capacity =
+        |live: &Live| unsafe { heap.capacity(NonNull::new(live.pointer).unwrap(), live.layout) };
+    assert_eq!(used, slots.iter().flatten().map(capacity).sum());
     for live in slots.iter().flatten() {
         live.verify(live.layout.size());
         // SAFETY: the block is live, and the slots are not used again.
