@@ -9,7 +9,13 @@ test-wasm:
 # Print code and state sizes on Cortex-M and in WebAssembly, beside the peers'
 [positional-arguments]
 footprint *flags:
-    @benches/targets/footprint.sh "$@"
+    @benches/targets/measure.sh footprint "$@"
+
+# Replay traces in 32-bit builds, beside the peers: space, speed, instructions and code; takes flags
+[no-cd]
+[positional-arguments]
+bench-targets *arguments:
+    @{{ quote(justfile_directory()) }}/benches/targets/measure.sh replay "$@"
 
 # Time GlobalAlloc on 1, 2 and 8 threads, beside talc, the system allocator and mimalloc
 bench-global:

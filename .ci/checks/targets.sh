@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# The strategies work on Cortex-M and in WebAssembly, and tlsf stays smaller than dlmalloc.
+# The strategies work on Cortex-M and in WebAssembly, and keep their floors of space and code size there.
 set -euo pipefail
 just test-firmware test-wasm
-just footprint --quick
+benches/targets/measure.sh floors
 benches/targets/check.sh x86_64-pc-windows-gnu

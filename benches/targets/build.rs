@@ -9,6 +9,9 @@ fn main() {
         println!("cargo::rustc-link-arg=-Tlink.x");
     } else {
         // Small enough for the test to run into.
-        println!("cargo::rustc-link-arg=--max-memory={}", 256 << 20);
+        println!(
+            "cargo::rustc-link-arg-bin=exercise=--max-memory={}",
+            256 << 20
+        );
     }
 }

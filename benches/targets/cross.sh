@@ -14,6 +14,7 @@ prepare() {
     "$root/.ci/need" /usr/lib/rustlib/src/rust/library/core rustc-web cargo-web rust-web-src
     # Debian's own lld is too old to define `__heap_end`, which dlmalloc needs in WebAssembly.
     linker=$(rustc --print target-libdir)/../bin/rust-lld
+    export linker
     cross() {
         RUSTC=/usr/bin/rustc RUSTC_BOOTSTRAP=1 \
             CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_LINKER=$linker \
@@ -23,16 +24,18 @@ prepare() {
     }
 }
 
-# Usage: run TARGET PROFILE PROGRAM
+# Usage: run TARGET PROFILE PROGRAM [ARGUMENT...]
+# The arguments go to run.mjs, or to QEMU, where a later `-machine` takes the place of this one.
 run() {
     local program="$CARGO_TARGET_DIR/$1/$2/$3"
     if [[ $1 == wasm* ]]; then
         "$root/.ci/need" node nodejs
-        timeout 120 node run.mjs "$program.wasm"
+        # With no baseline compiler, the first call already runs optimised code.
+        timeout "${patience:-120}" node --no-liftoff run.mjs "$program.wasm" "${@:4}"
     else
         "$root/.ci/need" qemu-system-arm qemu-system-arm
-        timeout 120 qemu-system-arm -machine lm3s6965evb -display none -serial none -monitor none \
-            -nic none -semihosting-config enable=on,target=native -kernel "$program" \
+        timeout "${patience:-120}" qemu-system-arm -machine lm3s6965evb -display none -serial none -monitor none \
+            -nic none -semihosting-config enable=on,target=native -kernel "$program" "${@:4}" \
             2> >(grep -v -e 'Timer with period zero' -e 'has no peer' >&2)
     fi
 }

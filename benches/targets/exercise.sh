@@ -5,7 +5,7 @@ set -euo pipefail
 source "$(dirname "$0")/cross.sh"
 
 prepare "$@"
-cross build --quiet --release --features peers --bin exercise "${@/#/--target=}"
+cross build --quiet --release --bin exercise "${@/#/--target=}"
 for target in "$@"; do
     echo "$target"
     run "$target" release exercise

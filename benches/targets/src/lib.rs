@@ -1,9 +1,39 @@
 //! Starting, printing and exiting, under QEMU and under Node.
 #![no_std]
 
+use core::alloc::{GlobalAlloc, Layout};
 use core::fmt;
 
 pub use platform::{exit, print};
+
+pub mod peers;
+
+/// Calls `$each!` with every strategy's name and crate.
+#[macro_export]
+macro_rules! strategies {
+    ($each:ident) => {
+        $each! {
+            "implicit" => tagheap_implicit,
+            "explicit" => tagheap_explicit,
+            "segregated" => tagheap_segregated,
+            "realloc" => tagheap_realloc,
+            "tlsf" => tagheap_tlsf,
+            "hybrid" => tagheap_hybrid,
+        }
+    };
+}
+
+/// What the allocators are measured against.
+pub struct Nothing;
+
+// SAFETY: it refuses every request.
+unsafe impl GlobalAlloc for Nothing {
+    unsafe fn alloc(&self, _: Layout) -> *mut u8 {
+        core::ptr::null_mut()
+    }
+
+    unsafe fn dealloc(&self, _: *mut u8, _: Layout) {}
+}
 
 #[cfg(target_arch = "arm")]
 mod platform {
