@@ -4,24 +4,21 @@
 use core::alloc::{GlobalAlloc, Layout};
 use core::fmt;
 
+use tagheap_catalogue::Strategy;
+use tagheap_core::Shared;
+use tagheap_core::layer::Plain;
+use tagheap_core::lock::DefaultLock;
+use tagheap_core::source::{DefaultSource, Fixed};
+
 pub use platform::{exit, print};
 
 pub mod peers;
 
-/// Calls `$each!` with every strategy's name and crate.
-#[macro_export]
-macro_rules! strategies {
-    ($each:ident) => {
-        $each! {
-            "implicit" => tagheap_implicit,
-            "explicit" => tagheap_explicit,
-            "segregated" => tagheap_segregated,
-            "realloc" => tagheap_realloc,
-            "tlsf" => tagheap_tlsf,
-            "hybrid" => tagheap_hybrid,
-        }
-    };
-}
+/// The type that a strategy's crate calls `Embedded`.
+pub type Embedded<S, Y = Plain> = Shared<<S as Strategy>::Arena, Fixed, Y, DefaultLock>;
+
+/// The type that a strategy's crate calls `Global`.
+pub type Global<S, Y = Plain> = Shared<<S as Strategy>::Global, DefaultSource, Y, DefaultLock>;
 
 /// What the allocators are measured against.
 pub struct Nothing;

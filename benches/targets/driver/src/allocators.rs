@@ -1,5 +1,7 @@
 //! Who can be measured, and where.
 
+use tagheap_catalogue::{Family, Strategy, Visitor};
+
 use crate::Result;
 use crate::device::Target;
 
@@ -9,27 +11,28 @@ pub(crate) const REFERENCE: &str = "talc";
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Allocator {
     pub(crate) name: &'static str,
-    /// Most of these search whole lists, which takes minutes on the larger traces.
+    /// It is one of the Malloc Lab's variants.
     pub(crate) textbook: bool,
     /// The one target on which it has a set-up of its own, unless it has both.
     only_on: Option<Target>,
 }
 
+struct Ours;
+
+impl Visitor for Ours {
+    type Output = Allocator;
+
+    fn visit<S: Strategy>(&mut self) -> Allocator {
+        Allocator {
+            name: S::NAME,
+            textbook: S::FAMILY == Family::Textbook,
+            only_on: None,
+        }
+    }
+}
+
 impl Allocator {
     fn all() -> Vec<Self> {
-        let ours = [
-            "implicit",
-            "explicit",
-            "segregated",
-            "realloc",
-            "tlsf",
-            "hybrid",
-        ];
-        let ours = ours.map(|name| Self {
-            name,
-            textbook: !["tlsf", "hybrid"].contains(&name),
-            only_on: None,
-        });
         let peers = [
             (REFERENCE, None),
             ("rlsf", None),
@@ -42,7 +45,7 @@ impl Allocator {
             textbook: false,
             only_on,
         });
-        ours.into_iter().chain(peers).collect()
+        tagheap_catalogue::each(Ours).chain(peers).collect()
     }
 
     /// Those that are named, or with no names the `usual` ones.
@@ -67,6 +70,11 @@ impl Allocator {
         Ok(all)
     }
 
+    /// Those that are left out search most of the heap, which takes minutes on the larger traces.
+    pub(crate) fn usually_replayed(&self) -> bool {
+        !self.textbook && !["implicit", "explicit-address"].contains(&self.name)
+    }
+
     pub(crate) fn runs_on(self, target: Target) -> bool {
         self.only_on.is_none_or(|only| only == target)
     }
@@ -77,12 +85,12 @@ mod tests {
     use super::*;
 
     fn names(asked: &[&str]) -> Result<Vec<&'static str>> {
-        let chosen = Allocator::choose(asked, |allocator| !allocator.textbook)?;
+        let chosen = Allocator::choose(asked, Allocator::usually_replayed)?;
         Ok(chosen.iter().map(|allocator| allocator.name).collect())
     }
 
     #[test]
-    fn the_textbook_is_measured_only_on_request() {
+    fn the_slowest_are_measured_only_on_request() {
         let usual = names(&[]).unwrap();
         assert!(usual.contains(&"tlsf") && !usual.contains(&"implicit"));
         assert!(names(&["all"]).unwrap().contains(&"implicit"));

@@ -34,7 +34,7 @@ enum Command {
     Replay {
         /// Files and folders, in any format that `tagheap` reads [default: traces/rust32]
         traces: Vec<PathBuf>,
-        /// Which to measure, or `all` [default: all but the textbook's]
+        /// Which to measure, or `all` [default: all but the textbook's, implicit and explicit-address]
         #[arg(short, long, value_delimiter = ',', value_name = "NAMES")]
         allocators: Vec<String>,
         /// What to measure [default: everything]
@@ -50,7 +50,7 @@ enum Command {
     /// Print the code and state size of each allocator
     #[command(override_usage = "just footprint [OPTIONS]")]
     Footprint {
-        /// Which to measure [default: all]
+        /// Which to measure, or `all` [default: all but the textbook's]
         #[arg(short, long, value_delimiter = ',', value_name = "NAMES")]
         allocators: Vec<String>,
         /// Build only for size, and by default only tlsf and dlmalloc
@@ -80,7 +80,7 @@ fn run(command: Command) -> Result<()> {
             each,
             opt_level,
         } => {
-            let allocators = Allocator::choose(&allocators, |allocator| !allocator.textbook)?;
+            let allocators = Allocator::choose(&allocators, Allocator::usually_replayed)?;
             if columns.is_empty() {
                 columns = Column::ALL.to_vec();
             }
@@ -90,8 +90,10 @@ fn run(command: Command) -> Result<()> {
             Ok(())
         }
         Command::Footprint { allocators, quick } => {
-            let usual =
-                |allocator: &Allocator| !quick || footprint::QUICK.contains(&allocator.name);
+            let usual = |allocator: &Allocator| match quick {
+                true => footprint::QUICK.contains(&allocator.name),
+                false => !allocator.textbook,
+            };
             footprint::report(&Allocator::choose(&allocators, usual)?, quick)
         }
         Command::Floors => floors::check(),

@@ -6,7 +6,7 @@
 use core::alloc::{GlobalAlloc, Layout};
 use core::hint::black_box;
 
-use tagheap_targets::{Nothing, entry, exit, print, strategies};
+use tagheap_targets::{Nothing, entry, exit, print};
 
 /// talc links the `alloc` crate, which wants one.
 #[global_allocator]
@@ -19,19 +19,18 @@ static HEAP: Nothing = Nothing;
 const ARENA_BYTES: usize = 16 * 1024;
 
 macro_rules! ours {
-    ($($name:literal => $($strategy:ident)::+),* $(,)?) => {$(
-        #[cfg(allocator = $name)]
-        use $($strategy)::+ as strategy;
+    ($($name:literal $family:ident => $strategy:ty,)*) => {$(
         #[cfg(all(allocator = $name, target_arch = "arm"))]
-        static HEAP: strategy::Embedded = {
-            static ARENA: strategy::Arena<ARENA_BYTES> = strategy::Arena::new();
-            strategy::Embedded::with_arena(&ARENA)
+        static HEAP: tagheap_targets::Embedded<$strategy> = {
+            use tagheap_core::{Shared, source::Arena};
+            static ARENA: Arena<ARENA_BYTES> = Arena::new();
+            Shared::with_arena(&ARENA)
         };
         #[cfg(all(allocator = $name, target_arch = "wasm32"))]
-        static HEAP: strategy::Global = strategy::Global::new();
+        static HEAP: tagheap_targets::Global<$strategy> = tagheap_core::Shared::new();
     )*};
 }
-strategies!(ours);
+tagheap_catalogue::strategies!(ours);
 
 #[allow(unused_imports, reason = "it is empty unless a peer is chosen")]
 use peer::*;

@@ -27,6 +27,7 @@ impl InArena for Dlmalloc {
     // SAFETY: there are no bytes.
     const EMPTY: Self = unsafe { Self::over(NO_MEMORY.0, NO_MEMORY.1) };
 
+    #[inline]
     unsafe fn give(&self, start: *mut u8, bytes: usize) {
         // SAFETY: the caller's promise is passed on.
         self.with(|heap| *heap = unsafe { Self::over(start, bytes) }.0.into_inner());

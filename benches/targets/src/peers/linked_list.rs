@@ -11,6 +11,7 @@ pub type LinkedList = Guarded<Heap>;
 impl InArena for LinkedList {
     const EMPTY: Self = Self::new(Heap::empty());
 
+    #[inline]
     unsafe fn give(&self, start: *mut u8, bytes: usize) {
         // SAFETY: the caller's promise is passed on.
         self.with(|heap| unsafe { heap.init(start, bytes) });

@@ -14,6 +14,7 @@ pub type Rlsf<const LEVELS: usize> = Guarded<Tlsf<'static, u32, u16, LEVELS, LIS
 impl<const LEVELS: usize> InArena for Rlsf<LEVELS> {
     const EMPTY: Self = Self::new(Tlsf::new());
 
+    #[inline]
     unsafe fn give(&self, start: *mut u8, bytes: usize) {
         // SAFETY: the caller's promise is passed on.
         self.with(|tlsf| unsafe {

@@ -11,6 +11,7 @@ pub type Talc = Guarded<TalcCell<Claim>>;
 impl InArena for Talc {
     const EMPTY: Self = Self::new(TalcCell::new(Claim::standby()));
 
+    #[inline]
     unsafe fn give(&self, start: *mut u8, bytes: usize) {
         // SAFETY: the caller's promise is passed on.
         self.with(|talc| talc.replace_source(unsafe { Claim::new(start, bytes) }));

@@ -6,17 +6,17 @@ use core::sync::atomic::Ordering::Relaxed;
 
 use cortex_m::peripheral::syst::SystClkSource;
 use cortex_m_rt::exception;
-use tagheap_core::layer::Layer;
-use tagheap_core::source::Fixed;
-use tagheap_core::{Policy, Shared};
-use tagheap_targets::say;
-use tagheap_tlsf::{Arena, Counted, Embedded};
+use tagheap_catalogue::{Strategy, list::Tlsf};
+use tagheap_core::Shared;
+use tagheap_core::layer::{Counted, Layer};
+use tagheap_core::source::Arena;
+use tagheap_targets::{Embedded, say};
 
 use crate::exercise::exercise;
 
 static ARENA: Arena<{ 8 * 1024 }> = Arena::new();
 #[global_allocator]
-static HEAP: Embedded<Counted> = Embedded::with_arena(&ARENA);
+static HEAP: Embedded<Tlsf, Counted> = Shared::with_arena(&ARENA);
 
 static INTERRUPTS: AtomicU32 = AtomicU32::new(0);
 
@@ -26,7 +26,7 @@ unsafe extern "C" {
 }
 
 pub(crate) fn main() {
-    each_strategy!(in_linker_range, Embedded);
+    crate::test_strategies();
 
     let mut timer = cortex_m::Peripherals::take().unwrap().SYST;
     timer.set_clock_source(SystClkSource::Core);
@@ -39,11 +39,14 @@ pub(crate) fn main() {
     }
     timer.disable_interrupt();
     assert_eq!(HEAP.stats().live_blocks(), 0);
-    assert_eq!(<Embedded>::with_arena(&ARENA).largest_allocation(), 0);
+    assert_eq!(Embedded::<Tlsf>::with_arena(&ARENA).largest_allocation(), 0);
     say!("global allocator: ok under {INTERRUPTS:?} allocating interrupts");
 }
 
-fn in_linker_range<P: Policy, Y: Layer>(name: &str, heap: &Shared<P, Fixed, Y>) {
+/// Random calls in a range that the linker set aside.
+#[inline(never)]
+pub(crate) fn test<S: Strategy, Y: Layer>(name: &str) {
+    let heap = &Embedded::<S, Y>::new();
     // SAFETY: the size is not zero.
     assert!(unsafe { heap.alloc(Layout::new::<u8>()) }.is_null());
     // SAFETY: `memory.x` sets the range aside, and the last heap in it has been dropped.

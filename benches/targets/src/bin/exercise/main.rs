@@ -8,23 +8,9 @@ use alloc::collections::BTreeMap;
 use alloc::format;
 use alloc::string::String;
 
+use tagheap_catalogue::{Family, Strategy, Visitor, list};
+use tagheap_core::layer::{Checked, Plain};
 use tagheap_targets::{entry, exit, say};
-
-/// Calls `$test` with a name and a new heap of the alias `$alias`, for each strategy.
-macro_rules! each_strategy {
-    ($test:ident, $alias:ident) => {
-        $test("implicit", &<tagheap_implicit::$alias>::new());
-        $test("explicit", &<tagheap_explicit::$alias>::new());
-        $test("segregated", &<tagheap_segregated::$alias>::new());
-        $test("realloc", &<tagheap_realloc::$alias>::new());
-        $test("tlsf", &<tagheap_tlsf::$alias>::new());
-        $test("hybrid", &<tagheap_hybrid::$alias>::new());
-        $test(
-            "checked hybrid",
-            &tagheap_hybrid::$alias::<tagheap_hybrid::Checked>::new(),
-        );
-    };
-}
 
 #[path = "../../../../../crates/conformance/tests/adapters/exercise.rs"]
 mod exercise;
@@ -33,6 +19,25 @@ mod exercise;
 mod target;
 
 entry!(target::main);
+
+struct Ours;
+
+impl Visitor for Ours {
+    type Output = ();
+
+    fn visit<S: Strategy>(&mut self) {
+        if const { matches!(S::FAMILY, Family::Ours) } {
+            target::test::<S, Plain>(S::NAME);
+        }
+    }
+}
+
+/// Of the textbook's variants one is enough, as they share their code.
+fn test_strategies() {
+    tagheap_catalogue::each(Ours).for_each(drop);
+    target::test::<list::ExplicitStableForward, Plain>(list::ExplicitStableForward::NAME);
+    target::test::<list::Hybrid, Checked>("checked hybrid");
+}
 
 /// Works the global allocator.
 fn use_collections(rounds: u32) {

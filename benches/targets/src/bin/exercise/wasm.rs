@@ -3,23 +3,22 @@ use core::alloc::{GlobalAlloc, Layout};
 use core::arch::wasm32::{memory_grow, memory_size};
 use core::{ptr, slice};
 
-use tagheap_core::layer::Layer;
-use tagheap_core::source::WasmMemory;
-use tagheap_core::{Policy, Shared};
-use tagheap_hybrid::{Counted, Global};
-use tagheap_targets::say;
+use tagheap_catalogue::{Strategy, list::Hybrid};
+use tagheap_core::Shared;
+use tagheap_core::layer::{Counted, Layer};
+use tagheap_targets::{Global, say};
 
 use crate::exercise::exercise;
 
 #[global_allocator]
-static HEAP: Global<Counted> = Global::new();
+static HEAP: Global<Hybrid, Counted> = Shared::new();
 
 const PAGE: usize = 64 << 10;
 const CANARY: u8 = 0xC5;
 
 pub(crate) fn main() {
-    each_strategy!(among_foreign_pages, Global);
-    page_edges();
+    crate::test_strategies();
+    page_edges::<Hybrid>();
     exhaustion();
     assert_eq!((HEAP.check(), HEAP.stats().live_blocks()), (Ok(()), 0));
     say!("global allocator: ok");
@@ -33,7 +32,9 @@ fn foreign_page() -> &'static [u8] {
     page
 }
 
-fn among_foreign_pages<P: Policy, Y: Layer>(name: &str, heap: &Shared<P, WasmMemory, Y>) {
+/// Random calls, while something else takes pages too.
+pub(crate) fn test<S: Strategy, Y: Layer>(name: &str) {
+    let heap = &Global::<S, Y>::new();
     let (mut foreign, mut seen) = (Vec::new(), 0);
     let refused = exercise(heap, 10_000, 17, || {
         crate::use_collections(10);
@@ -54,8 +55,8 @@ fn among_foreign_pages<P: Policy, Y: Layer>(name: &str, heap: &Shared<P, WasmMem
 }
 
 /// Growth must allow for the tags, whether or not the new pages follow the old.
-fn page_edges() {
-    let heap = <Global>::new();
+fn page_edges<S: Strategy>() {
+    let heap = Global::<S>::new();
     for short in 0..64 {
         if short % 2 == 0 {
             foreign_page();

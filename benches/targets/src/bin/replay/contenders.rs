@@ -4,7 +4,7 @@
 use core::alloc::{GlobalAlloc, Layout};
 
 use tagheap_targets::peers::{self, InArena};
-use tagheap_targets::strategies;
+use tagheap_targets::{Embedded, Global};
 
 use crate::job::Job;
 
@@ -101,22 +101,19 @@ macro_rules! in_arena {
 }
 
 macro_rules! contenders {
-    ($($name:literal => $($strategy:ident)::+),* $(,)?) => {
+    ($($name:literal $family:ident => $strategy:ty,)*) => {
         pub(crate) const IN_ARENA: &[Contender] = &[
             $(
                 #[cfg(allocator = $name)]
-                {
-                    use $($strategy)::+::Embedded;
-                    in_arena!(
-                        $name,
-                        Embedded,
-                        Embedded::new(),
-                        |heap: &Embedded, start: *mut u8, bytes| {
-                            heap.init_range(start, start.add(bytes)).unwrap()
-                        },
-                        |_| size_of::<Embedded>()
-                    )
-                },
+                in_arena!(
+                    $name,
+                    Embedded<$strategy>,
+                    Embedded::<$strategy>::new(),
+                    |heap: &Embedded<$strategy>, start: *mut u8, bytes| {
+                        heap.init_range(start, start.add(bytes)).unwrap()
+                    },
+                    |_| size_of::<Embedded<$strategy>>()
+                ),
             )*
             #[cfg(allocator = "talc")]
             in_arena!("talc", peers::talc::Talc),
@@ -135,7 +132,7 @@ macro_rules! contenders {
             &[
                 $(
                     #[cfg(allocator = $name)]
-                    growing!($name, $($strategy)::+::Global, $($strategy)::+::Global::new()),
+                    growing!($name, Global<$strategy>, Global::<$strategy>::new()),
                 )*
                 #[cfg(allocator = "talc")]
                 growing!("talc", Talc, talc()),
@@ -157,4 +154,4 @@ macro_rules! growing {
     }};
 }
 
-strategies!(contenders);
+tagheap_catalogue::strategies!(contenders);
