@@ -74,7 +74,7 @@ unsafe impl<P: Policy> Design for P {
                     .max(P::Layout::MIN_BLOCK),
             );
         }
-        blocks.zero(payload, bytes);
+        Region::<P::Layout, S>::of(memory).zero(payload, bytes);
         Some(pointer)
     }
 
@@ -172,7 +172,10 @@ unsafe impl<P: Policy> Design for P {
     }
 
     fn check<S: Source>(&mut self, memory: &mut Memory<S, Span>) -> Result<(), Violation> {
-        check::check(self, blocks::<P, S>(memory))
+        check::check(self, blocks::<P, S>(memory))?;
+        #[cfg(hosted)]
+        Region::<P::Layout, S>::of(memory).check_pages()?;
+        Ok(())
     }
 
     fn reclaim<S: Source>(&mut self, memory: &mut Memory<S, Span>) {
@@ -181,7 +184,7 @@ unsafe impl<P: Policy> Design for P {
 
     fn trim<S: Source>(&mut self, memory: &mut Memory<S, Span>) {
         Design::reclaim(self, memory);
-        Region::of_mut(memory).discard(self, true);
+        Region::of_mut(memory).trim(self);
     }
 
     fn largest_allocation<S: Source>(&mut self, memory: &mut Memory<S, Span>) -> usize {

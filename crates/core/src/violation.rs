@@ -51,6 +51,9 @@ pub enum Rule {
     /// An invariant of one policy, with what is wrong.
     #[error("{0}")]
     Policy(&'static str),
+    /// Each page that a hosted source would give back lies inside free space.
+    #[error("a page that is in use is on record as free")]
+    FreePages,
 }
 
 impl Rule {

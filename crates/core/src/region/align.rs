@@ -103,7 +103,7 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
         let hole = found?;
         let padding = boundary.padding(self.blocks(), hole);
         let total = self.blocks().size(hole);
-        self.note_taken(total, size);
+        self.note_taken(hole, total, hole.plus(padding), size);
         let blocks = self.blocks();
         let place = policy.vacate(blocks, hole);
         let tag = Tag::used(size).following_free(padding != 0 && !has_footers::<L>());

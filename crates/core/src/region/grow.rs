@@ -93,7 +93,7 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
     #[inline(always)]
     fn raise_limit(&mut self, bytes: usize) {
         self.span.limit += bytes;
-        self.note_freed(0, bytes, usize::MAX);
+        self.count_freed(0, bytes, usize::MAX);
     }
 
     /// Turns the low `size` bytes of the top space into a used block.
@@ -114,11 +114,7 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
     /// The block below `end` must be, or become, a used one.
     #[inline(always)]
     pub(super) fn move_end(&mut self, end: Block) {
-        self.note_busy(
-            end.payload()
-                .get()
-                .saturating_sub(self.span.end.payload().get()),
-        );
+        self.note_rising(end);
         self.span.end = end;
         if !bumps::<L>() {
             self.blocks().set_tag(end, Tag::used(0));

@@ -11,6 +11,8 @@ mod chunk;
 mod discard;
 mod gap;
 mod grow;
+#[cfg(hosted)]
+mod pages;
 mod place;
 mod release;
 mod reshape;
@@ -87,7 +89,14 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
         Blocks::new(self.span.base, self.span.end)
     }
 
-    /// The bytes taken from the source so far: the heap's high-water mark.
+    /// The same, for use while the source is changed.
+    #[inline(always)]
+    fn blocks_unborrowed<'heap>(&self) -> Blocks<'heap, L> {
+        Blocks::new(self.span.base, self.span.end)
+    }
+
+    /// The bytes taken from the source so far: the heap's high-water mark. Only `Reserved` lowers it,
+    /// when a freed block joins a large top space.
     #[inline(always)]
     pub fn heap_bytes(&self) -> usize {
         self.span.limit

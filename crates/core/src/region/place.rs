@@ -36,7 +36,7 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
     ) -> Block {
         let total = self.blocks().size(block);
         let place = policy.vacate(self.blocks(), block);
-        self.note_taken(total, size);
+        self.note_taken(block, total, block, size);
         self.carve(policy, block, Tag::used(size), total, place);
         block
     }

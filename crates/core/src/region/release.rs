@@ -50,8 +50,7 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
                 policy.absorbed(block, below);
             }
             policy.absorbed(next, start);
-            self.note_freed(block.above(start), size, usize::MAX);
-            self.span.end = start;
+            self.lower_end(start, block.above(start));
             return start;
         }
 
@@ -78,7 +77,7 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
             Some(place) => policy.refill(blocks, start, place),
             None => policy.insert(blocks, start),
         }
-        self.note_freed(block.above(start), size, above);
+        self.note_freed(start, block.above(start), size, above);
         start
     }
 }

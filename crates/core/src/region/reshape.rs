@@ -62,7 +62,7 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
             self.blocks().write_used(block, tag.resized(size));
         } else {
             let above = self.blocks().size(next);
-            self.note_taken(above, size - tag.size());
+            self.note_taken(next, above, next, size - tag.size());
             let place = policy.vacate(self.blocks(), next);
             policy.absorbed(next, block);
             self.carve(policy, block, tag.resized(size), tag.size() + above, place);
@@ -76,7 +76,7 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
             return;
         };
         let above = self.blocks().size(next);
-        self.note_taken(above, above);
+        self.note_taken(next, above, next, above);
         let tag = self.blocks().tag(block);
         policy.remove(self.blocks(), next);
         policy.absorbed(next, block);
@@ -102,10 +102,10 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
         let Some(below) = self.blocks().free_below(block).filter(|_| distance != 0) else {
             return block;
         };
-        self.note_taken(block.above(below), distance);
+        let moved = block.minus(distance);
+        self.note_taken(below, block.above(below), moved, distance);
         let blocks = self.blocks();
         let size = blocks.size(block);
-        let moved = block.minus(distance);
         let place = policy.vacate(blocks, below);
         policy.absorbed(block, moved);
         blocks.copy(block.payload(), moved.payload(), size - L::OVERHEAD);

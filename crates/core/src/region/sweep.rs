@@ -15,7 +15,7 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
         policy: &mut P,
         mut next: impl FnMut(&mut P, Blocks<'_, L>) -> Option<Block>,
     ) {
-        let blocks = Blocks::<L>::new(self.span.base, self.span.end);
+        let blocks = self.blocks_unborrowed();
         let (mut lowest, mut highest) = (self.span.end, Block::at(Offset::new(0)));
         while let Some(block) = next(policy, blocks) {
             // Marked tells it from the free blocks that are in the index.
@@ -40,12 +40,16 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
     /// Makes one block of the free and marked blocks from `start` up, and returns the block above it.
     #[inline(always)]
     fn merge_span<P: Policy<Layout = L>>(&mut self, policy: &mut P, start: Block) -> Block {
-        let blocks = Blocks::<L>::new(self.span.base, self.span.end);
-        let (mut block, mut freed) = (start, 0);
+        let blocks = self.blocks_unborrowed();
+        // What lies before the first marked block and after the last was free already.
+        let (mut block, mut freed) = (start, None);
         while block != self.span.end && blocks.tag(block).is_free() {
             let tag = blocks.tag(block);
             if tag.is_marked() {
-                freed += tag.size();
+                freed = Some((
+                    freed.map_or(block, |(first, _)| first),
+                    block.plus(tag.size()),
+                ));
             } else {
                 policy.remove(blocks, block);
             }
@@ -54,16 +58,18 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
             }
             block = block.plus(tag.size());
         }
-        let size = block.above(start);
+        let (first, beyond) = freed.unwrap_or((block, block));
+        let (size, below) = (block.above(start), first.above(start));
         if bumps::<L>() && block == self.span.end {
             policy.absorbed(block, start);
-            self.note_freed(size - freed, freed, usize::MAX);
-            self.span.end = start;
+            self.lower_end(start, below);
         } else {
             blocks.set_follows_free(block, true);
             blocks.write_free(start, size);
             policy.insert(blocks, start);
-            self.note_freed(size - freed, freed, 0);
+            if freed.is_some() {
+                self.note_freed(start, below, beyond.above(first), block.above(beyond));
+            }
         }
         block
     }

@@ -44,24 +44,26 @@ impl<D: Design, S: Source, Y: Layer, R: Lock> Shared<D, S, Y, R> {
     pub fn walk_with(&self, buffer: &mut [MaybeUninit<Piece>], mut visit: impl FnMut(Piece)) {
         let mut one = [MaybeUninit::uninit()];
         let buffer = if buffer.is_empty() { &mut one } else { buffer };
-        // The end is fixed now, or a visitor that allocates could keep the walk going for ever.
-        let mut unseen = 0..self.heap_bytes();
+        // The first pass fixes the end, or a visitor that allocates could keep the walk going for ever.
+        let (mut unseen, mut end) = (0, None);
         loop {
-            let mut filled = 0;
+            let (mut filled, mut highest) = (0, 0);
             self.with(|heap| {
                 heap.walk(|piece| {
+                    highest = piece.address().saturating_add(piece.size() - 1);
                     if let Some(slot) = buffer.get_mut(filled)
-                        && unseen.contains(&piece.offset())
+                        && (unseen..=end.unwrap_or(highest)).contains(&piece.address())
                     {
                         slot.write(piece);
                         filled += 1;
                     }
                 });
             });
+            end.get_or_insert(highest);
             for slot in &buffer[..filled] {
                 // SAFETY: the first `filled` were just written.
                 let piece = unsafe { slot.assume_init() };
-                unseen.start = piece.offset() + piece.size();
+                unseen = piece.address().saturating_add(piece.size());
                 visit(piece);
             }
             if filled < buffer.len() {

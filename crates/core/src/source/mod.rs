@@ -11,7 +11,9 @@ mod wasm;
 
 pub use fixed::{AlreadyInitialized, Arena, Fixed};
 #[cfg(hosted)]
-pub use reserved::Reserved;
+pub(crate) use reserved::{LEAST_HUGE, Mapping};
+#[cfg(hosted)]
+pub use reserved::{Reserved, Setting};
 pub use slice::Slice;
 #[cfg(wasm_memory)]
 pub use wasm::WasmMemory;
@@ -53,6 +55,11 @@ pub unsafe trait Source {
     /// The most bytes that may lie unused in large free blocks before the heap
     /// [discards](Self::discard) them. With `None` it never does, and keeps no count.
     const RETAINS: Option<usize> = None;
+
+    /// Only `Reserved` can set it.
+    #[cfg(hosted)]
+    #[doc(hidden)]
+    const IS_RESERVED: Option<reserved::IsReserved<Self>> = None;
 
     /// Grants exactly `bytes` more bytes, and returns their start. A refusal changes nothing.
     ///

@@ -5,7 +5,14 @@ use core::fmt;
 use core::ptr::NonNull;
 
 use crate::design::{Design, Memory};
+#[cfg(hosted)]
+use crate::source::Reserved;
 use crate::{Piece, Source, Violation};
+
+#[cfg(hosted)]
+mod hosted;
+#[cfg(hosted)]
+mod ranges;
 
 /// A request could not be met. The heap, and the block being resized, are as they were.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, thiserror::Error)]
@@ -52,6 +59,8 @@ impl<D: Design, S: Source> Heap<D, S> {
 
     /// An empty heap over `source`.
     pub const fn new(source: S) -> Self {
+        #[cfg(hosted)]
+        let source = Reserved::enter_heap(source);
         Self {
             design: D::EMPTY,
             memory: Memory::new(source),
@@ -61,6 +70,10 @@ impl<D: Design, S: Source> Heap<D, S> {
     /// Allocates a block for `layout`. A size of zero gets a block of its own too.
     #[inline(always)]
     pub fn allocate(&mut self, layout: Layout) -> Result<NonNull<u8>, AllocError> {
+        #[cfg(hosted)]
+        if Self::IS_HOSTED {
+            return self.allocate_hosted(layout, false).ok_or(AllocError);
+        }
         let block = self.design.allocate(&mut self.memory, layout);
         block.ok_or(AllocError)
     }
@@ -69,6 +82,10 @@ impl<D: Design, S: Source> Heap<D, S> {
     /// fresh from a source of zeroed pages untouched, so it need not become resident.
     #[inline]
     pub fn allocate_zeroed(&mut self, layout: Layout) -> Result<NonNull<u8>, AllocError> {
+        #[cfg(hosted)]
+        if Self::IS_HOSTED {
+            return self.allocate_hosted(layout, true).ok_or(AllocError);
+        }
         let block = self.design.allocate_zeroed(&mut self.memory, layout);
         block.ok_or(AllocError)
     }
@@ -80,6 +97,11 @@ impl<D: Design, S: Source> Heap<D, S> {
     /// `pointer` is a live block of this heap, `layout` fits it, and it is not used afterwards.
     #[inline(always)]
     pub unsafe fn deallocate(&mut self, pointer: NonNull<u8>, layout: Layout) {
+        #[cfg(hosted)]
+        if self.is_elsewhere(pointer) {
+            // SAFETY: the caller's promise is passed on.
+            return unsafe { self.deallocate_anywhere(pointer, layout) };
+        }
         // SAFETY: the caller's promise is passed on.
         unsafe { self.design.free(&mut self.memory, pointer, layout) }
     }
@@ -98,6 +120,11 @@ impl<D: Design, S: Source> Heap<D, S> {
         old: Layout,
         new: Layout,
     ) -> Result<NonNull<u8>, AllocError> {
+        #[cfg(hosted)]
+        if Self::IS_HOSTED {
+            // SAFETY: the caller's promise is passed on.
+            return unsafe { self.reallocate_hosted(pointer, old, new) }.ok_or(AllocError);
+        }
         // SAFETY: the caller's promise is passed on.
         unsafe { self.design.resize(&mut self.memory, pointer, old, new) }.ok_or(AllocError)
     }
@@ -109,6 +136,11 @@ impl<D: Design, S: Source> Heap<D, S> {
     /// `pointer` is a live block of this heap, and `layout` fits it.
     #[inline(always)]
     pub unsafe fn capacity(&self, pointer: NonNull<u8>, layout: Layout) -> usize {
+        #[cfg(hosted)]
+        if self.is_elsewhere(pointer) {
+            // SAFETY: the caller's promise is passed on.
+            return unsafe { self.capacity_anywhere(pointer, layout) };
+        }
         // SAFETY: the caller's promise is passed on.
         unsafe { self.design.usable_size(&self.memory, pointer, layout) }
     }
@@ -154,14 +186,24 @@ impl<D: Design, S: Source> Heap<D, S> {
     /// between the source's grants, but not the padding that aligns the first.
     #[inline]
     pub fn heap_bytes(&self) -> usize {
-        self.design.heap_bytes(&self.memory)
+        let bytes = self.design.heap_bytes(&self.memory);
+        #[cfg(hosted)]
+        if let Some(source) = Reserved::of(self.source()) {
+            return source.peak_with(bytes);
+        }
+        bytes
     }
 
-    /// Whether `pointer` lies among the heap's blocks. It takes constant time, and does not say
-    /// that a live block starts there.
+    /// Whether `pointer` lies among the heap's blocks. It does not say that a live block starts
+    /// there. It takes constant time, or logarithmic among a hosted heap's huge blocks.
     #[inline]
     pub fn contains(&self, pointer: NonNull<u8>) -> bool {
-        self.design.contains(&self.memory, pointer)
+        let is_in = |range: &Self| range.design.contains(&range.memory, pointer);
+        #[cfg(hosted)]
+        if Self::IS_HOSTED {
+            return is_in(self) || self.test_elsewhere(pointer, is_in, |_| true);
+        }
+        is_in(self)
     }
 
     /// The source that the heap grows from.
@@ -175,6 +217,10 @@ impl<D: Design, S: Source> Heap<D, S> {
 
     /// See [`Design::reach`].
     pub(crate) fn reach(&self, address: usize, bytes: usize) -> Option<NonNull<u8>> {
+        #[cfg(hosted)]
+        if Self::IS_HOSTED {
+            return self.reach_anywhere(address, bytes);
+        }
         self.design.reach(&self.memory, address, bytes)
     }
 
@@ -186,11 +232,15 @@ impl<D: Design, S: Source> Heap<D, S> {
     /// Empties the design's cache.
     pub(crate) fn reclaim(&mut self) {
         self.design.reclaim(&mut self.memory);
+        #[cfg(hosted)]
+        self.in_each_annex(|annex| annex.design.reclaim(&mut annex.memory));
     }
 
     /// Empties the design's cache, and lets the source take back the pages of large free spaces.
     pub fn trim(&mut self) {
         self.design.trim(&mut self.memory);
+        #[cfg(hosted)]
+        self.trim_annexes();
     }
 
     /// The size of the largest request, at the design's alignment, that would succeed now: zero if
@@ -202,7 +252,10 @@ impl<D: Design, S: Source> Heap<D, S> {
     /// The bytes that could still be allocated, were each free space taken by one request. That
     /// includes what the source has left. It empties the design's cache, and visits every block.
     pub fn free_bytes(&mut self) -> usize {
-        self.design.free_bytes(&mut self.memory)
+        let free = self.design.free_bytes(&mut self.memory);
+        #[cfg(hosted)]
+        let free = free.saturating_add(self.free_in_annexes());
+        free
     }
 
     /// Empties the design's cache, and then shows `visit` every byte of the heap in address order.
@@ -216,12 +269,18 @@ impl<D: Design, S: Source> Heap<D, S> {
     /// Like [`walk`](Self::walk), but changes nothing, so blocks in a cache may show as used.
     /// The sizes add up to [`heap_bytes`](Self::heap_bytes).
     pub fn survey(&self, visit: impl FnMut(Piece)) {
+        #[cfg(hosted)]
+        if let Some(source) = Reserved::of(self.source()) {
+            return self.survey_all(source, visit);
+        }
         self.design.survey(&self.memory, visit);
     }
 
     /// Checks the heap and its index against every [`Rule`](crate::Rule), in linear time.
     /// It ends, and stays inside the heap, however damaged those are.
     pub fn check(&mut self) -> Result<(), Violation> {
+        #[cfg(hosted)]
+        self.check_annexes()?;
         self.design.check(&mut self.memory)
     }
 
@@ -235,7 +294,12 @@ impl<D: Design, S: Source> Heap<D, S> {
     #[inline(always)]
     pub unsafe fn seems_live(&self, pointer: NonNull<u8>) -> bool {
         // SAFETY: the caller's promise is passed on.
-        unsafe { self.design.seems_live(&self.memory, pointer) }
+        let is_in = |range: &Self| unsafe { range.design.seems_live(&range.memory, pointer) };
+        #[cfg(hosted)]
+        if Self::IS_HOSTED {
+            return is_in(self) || self.test_elsewhere(pointer, is_in, |own| own.start == pointer);
+        }
+        is_in(self)
     }
 }
 
