@@ -9,6 +9,7 @@ use tagheap_trace::Trace;
 use super::Verdict;
 use super::options::Selection;
 use super::run::progress_bar;
+use super::with::With;
 use crate::contenders::contender::Contender;
 use crate::error::Error;
 use crate::input;
@@ -35,6 +36,8 @@ pub(super) struct Fit {
     /// How the results are written
     #[arg(long, value_enum, default_value = "table")]
     format: Format,
+    #[command(flatten)]
+    with: With,
 }
 
 #[derive(Serialize)]
@@ -84,12 +87,19 @@ impl Fit {
             note(format_args!("{} on {}: {cause}", row.strategy, row.trace));
             failed = true;
         }
-        Verdict::after_printing(self.print(&tables, comparison.align.bytes()), failed)
+        let printed = self.print(&tables, comparison.align.bytes());
+        let failures = tables.iter().zip(&traces).flat_map(|(rows, trace)| {
+            let failed = rows.iter().filter(|row| row.status.is_failure());
+            failed.map(move |row| (row.strategy, trace))
+        });
+        self.with.explain(&comparison, failures);
+        Verdict::after_printing(printed, failed)
     }
 
     /// Leaves out the peers that have no arena, and objects if one was asked for by name.
     fn comparison(&self, contenders: Vec<Contender>) -> Result<Comparison, Error> {
-        let mut comparison = self.selection.comparison(contenders)?;
+        let files = self.with.contenders(false)?;
+        let mut comparison = self.selection.comparison_with(&files, contenders)?;
         let outside = comparison
             .contenders
             .iter()

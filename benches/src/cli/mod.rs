@@ -10,6 +10,7 @@ mod mdriver;
 mod options;
 mod replay;
 mod run;
+mod with;
 
 use std::io::{self, ErrorKind};
 use std::process::ExitCode;

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use clap::Args;
 
+use super::with;
 use crate::contenders::contender::Contender;
 use crate::error::Error;
 use crate::input::workload::Align;
@@ -19,9 +20,9 @@ pub(super) struct Selection {
     /// The strategies and peers to run, as `tagheap list` names them [default: all]
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     pub(super) strategy: Vec<String>,
-    /// The least alignment of every block
-    #[arg(long, value_name = "8|16", default_value = "16", value_parser = align)]
-    align: Align,
+    /// The least alignment of every block [default: 16, or 8 beside a C file from before 2016]
+    #[arg(long, value_name = "8|16", value_parser = align)]
+    align: Option<Align>,
     /// The arena's size, such as 64K, 20M or 8G [default: 4G, or what the process may map]
     #[arg(long, value_name = "BYTES", value_parser = bytes)]
     heap_limit: Option<usize>,
@@ -33,9 +34,20 @@ pub(super) struct Selection {
 
 impl Selection {
     pub(super) fn comparison(&self, contenders: Vec<Contender>) -> Result<Comparison, Error> {
-        let mut comparison = Comparison::new(contenders).align(self.align);
+        self.comparison_with(&[], contenders)
+    }
+
+    /// The C files come first, and run whatever `--strategy` says.
+    pub(super) fn comparison_with(
+        &self,
+        files: &[Contender],
+        contenders: Vec<Contender>,
+    ) -> Result<Comparison, Error> {
+        let align = self.align.unwrap_or_else(|| with::common_align(files));
+        let mut comparison = Comparison::new([files, &contenders].concat()).align(align);
         if !self.strategy.is_empty() {
-            let names: Vec<_> = self.strategy.iter().map(|name| name.trim()).collect();
+            let named = self.strategy.iter().map(|name| name.trim());
+            let names: Vec<_> = files.iter().map(Contender::name).chain(named).collect();
             let known = |name| {
                 comparison
                     .contenders

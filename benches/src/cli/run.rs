@@ -8,6 +8,7 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use super::Verdict;
 use super::options::Selection;
+use super::with::{self, With};
 use crate::contenders::contender::Contender;
 use crate::error::Error;
 use crate::input;
@@ -51,6 +52,8 @@ pub(super) struct Run {
     /// Also write the report: one page, with charts and a map of each heap
     #[arg(long, value_name = "FILE", overrides_with = "html")]
     html: Option<PathBuf>,
+    #[command(flatten)]
+    with: With,
 }
 
 impl Run {
@@ -62,7 +65,7 @@ impl Run {
         };
         let comparison = self
             .selection
-            .comparison(contenders)?
+            .comparison_with(&self.with.contenders(self.check)?, contenders)?
             .rounds(rounds)
             .check(self.check);
         let read_baseline = |path| Baseline::read(path, comparison.align.bytes());
@@ -82,6 +85,8 @@ impl Run {
 
         let failed = results.rows().iter().any(|row| row.status().is_failure());
         let printed = self.print(&results, baseline.as_ref());
+        self.with
+            .explain(&comparison, with::failed_rows(results.rows(), &traces));
         if let Some(destination) = destination {
             let bar = progress_bar(traces.len()).with_message("mapping the heaps for the report");
             let page = report::page(&comparison, &traces, &results, &mut || bar.inc(1));

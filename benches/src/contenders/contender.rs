@@ -1,6 +1,7 @@
 //! A named allocator that can be built afresh for each replay.
 
 use std::mem::MaybeUninit;
+use std::sync::Arc;
 
 use serde::Serialize;
 use tagheap_core::Heap;
@@ -8,6 +9,8 @@ use tagheap_core::design::Design;
 use tagheap_core::source::Slice;
 
 use crate::contenders::allocator::Allocator;
+use crate::contenders::c_file::playback::Playback;
+use crate::contenders::c_file::program::Program;
 use crate::input::workload::{Align, Workload};
 
 /// Where a contender comes from, and so which figures it has.
@@ -20,11 +23,19 @@ pub(crate) enum Kind {
     ArenaPeer,
     /// An allocator that gets its memory from the system, and has no utilization.
     SystemPeer,
+    /// The user's own `mm.c`, in a process of its own.
+    CFile,
 }
 
 /// Builds an empty heap in the memory, or fails if that is too small to hold one.
 pub(crate) type Build =
     for<'m> fn(&'m mut [MaybeUninit<u8>], Workload<'_>) -> Option<Box<dyn Allocator + 'm>>;
+
+#[derive(Clone, Debug)]
+enum Engine {
+    Built(Build),
+    Compiled(Arc<Program>),
+}
 
 /// A strategy or a peer, as a [`Comparison`](crate::Comparison) runs it.
 #[derive(Clone, Debug)]
@@ -32,7 +43,7 @@ pub struct Contender {
     name: String,
     about: String,
     kind: Kind,
-    build: Build,
+    engine: Engine,
 }
 
 impl Contender {
@@ -58,7 +69,24 @@ impl Contender {
             name: name.to_owned(),
             about: about.to_owned(),
             kind,
-            build,
+            engine: Engine::Built(build),
+        }
+    }
+
+    pub(crate) fn c_file(name: &str, program: Program) -> Self {
+        Self {
+            name: name.to_owned(),
+            about: format!("your C file, with {}-bit pointers", program.width()),
+            kind: Kind::CFile,
+            engine: Engine::Compiled(Arc::new(program)),
+        }
+    }
+
+    /// A C file is checked and timed by this. The heap that it builds here can only be observed.
+    pub(crate) fn program(&self) -> Option<&Program> {
+        match &self.engine {
+            Engine::Built(_) => None,
+            Engine::Compiled(program) => Some(program),
         }
     }
 
@@ -79,6 +107,9 @@ impl Contender {
         memory: &'m mut [MaybeUninit<u8>],
         workload: Workload<'_>,
     ) -> Option<Box<dyn Allocator + 'm>> {
-        (self.build)(memory, workload)
+        match &self.engine {
+            Engine::Built(build) => build(memory, workload),
+            Engine::Compiled(program) => Some(Box::new(Playback::new(program, memory, workload)?)),
+        }
     }
 }

@@ -2,5 +2,6 @@
 
 pub(crate) mod adapters;
 pub(crate) mod allocator;
+pub(crate) mod c_file;
 pub(crate) mod contender;
 mod registry;

@@ -3,6 +3,7 @@
 pub(crate) mod arena;
 pub(crate) mod averages;
 pub(crate) mod budget;
+pub(crate) mod c_file;
 pub(crate) mod comparison;
 pub(crate) mod fit;
 pub(crate) mod guard;

@@ -4,6 +4,7 @@ use std::fmt::{self, Display, Formatter};
 
 use tagheap_trace::Weight;
 
+use super::generation::Generation;
 use crate::measuring::averages::mean;
 use crate::measuring::rows::Row;
 use crate::measuring::status::Status;
@@ -11,19 +12,20 @@ use crate::presenting::summary::PerfIndex;
 use crate::text::figure;
 
 /// A line for each trace, and the total. Each trace counts in the total as its weight says.
-pub(crate) struct Table<'r>(pub(crate) &'r [Row]);
+pub(crate) struct Table<'r>(pub(crate) &'r [Row], pub(crate) Generation);
 
 /// The perf index, or why there is none.
-pub(crate) struct Score<'r>(pub(crate) &'r [Row]);
+pub(crate) struct Score<'r>(pub(crate) &'r [Row], pub(crate) Generation);
 
 /// The lines that `-g` adds.
-pub(crate) struct Autograder<'r>(pub(crate) &'r [Row]);
+pub(crate) struct Autograder<'r>(pub(crate) &'r [Row], pub(crate) Generation);
 
 #[derive(Default)]
 struct Figures {
     utilization: Option<f64>,
     ops: Option<u64>,
     seconds: Option<f64>,
+    throughput: Option<f64>,
 }
 
 impl Figures {
@@ -32,10 +34,11 @@ impl Figures {
             utilization: row.utilization,
             ops: (row.status == Status::Ok).then_some(row.ops),
             seconds: row.seconds,
+            throughput: row.throughput(),
         }
     }
 
-    fn total(rows: &[Row]) -> Self {
+    fn total(rows: &[Row], generation: Generation) -> Self {
         if completed(rows) < rows.len() {
             return Self::default();
         }
@@ -52,6 +55,7 @@ impl Figures {
             seconds: for_speed
                 .filter_map(|row| row.seconds)
                 .reduce(|sum, seconds| sum + seconds),
+            throughput: generation.throughput(rows),
         }
     }
 }
@@ -59,10 +63,7 @@ impl Figures {
 /// A space before each column keeps them apart however wide a figure grows.
 impl Display for Figures {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let kops = self
-            .ops
-            .zip(self.seconds)
-            .map(|(ops, seconds)| ops as f64 / seconds / 1e3);
+        let kops = self.throughput.map(|throughput| throughput / 1e3);
         write!(
             f,
             " {:>5} {:>7} {:>9} {:>7}",
@@ -92,13 +93,13 @@ impl Display for Table<'_> {
                 weight => writeln!(f, "  ({})", weight.name())?,
             }
         }
-        writeln!(f, "{:12}{}", "Total", Figures::total(self.0))
+        writeln!(f, "{:12}{}", "Total", Figures::total(self.0, self.1))
     }
 }
 
 impl Display for Score<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        match (perf_index(self.0), self.0.len() - completed(self.0)) {
+        match (self.1.index(self.0), self.0.len() - completed(self.0)) {
             (Some(index), _) => writeln!(
                 f,
                 "Perf index = {:.0} (util) + {:.0} (thru) = {:.0}/100",
@@ -106,7 +107,7 @@ impl Display for Score<'_> {
                 index.throughput,
                 index.total()
             ),
-            (None, 0) if Figures::total(self.0).utilization.is_none() => {
+            (None, 0) if Figures::total(self.0, self.1).utilization.is_none() => {
                 writeln!(
                     f,
                     "No perf index: there is no scored figure for utilization"
@@ -120,17 +121,13 @@ impl Display for Score<'_> {
 
 impl Display for Autograder<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let index = perf_index(self.0).map_or(0.0, PerfIndex::total);
+        let index = self.1.index(self.0).map_or(0.0, PerfIndex::total);
         writeln!(f, "correct:{}\nperfidx:{index:.0}", completed(self.0))
     }
 }
 
 fn completed(rows: &[Row]) -> usize {
     rows.iter().filter(|row| row.status == Status::Ok).count()
-}
-
-fn perf_index(rows: &[Row]) -> Option<PerfIndex> {
-    PerfIndex::of(&rows.iter().collect::<Vec<_>>())
 }
 
 #[cfg(test)]
@@ -143,6 +140,7 @@ mod tests {
             utilization: Some(1.0),
             ops: Some(100_000_000_000),
             seconds: Some(1000.0),
+            throughput: Some(1e8),
         };
         assert_eq!(
             figures.to_string(),

@@ -1,6 +1,7 @@
 //! Rows as tables, data and pages, for people and for programs.
 
 pub(crate) mod baseline;
+pub(crate) mod generation;
 pub(crate) mod hunt;
 pub(crate) mod json_csv;
 pub(crate) mod lab;

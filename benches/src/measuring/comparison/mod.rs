@@ -7,11 +7,13 @@ use std::time::Duration;
 
 use tagheap_trace::Trace;
 
+use crate::contenders::c_file::program::Program;
 use crate::contenders::contender::Contender;
 use crate::error::Error;
 use crate::input::workload::{Align, Workload};
 use crate::measuring::arena::Arena;
 use crate::measuring::budget::Budget;
+use crate::measuring::c_file::trial::Trial;
 use crate::measuring::guard::{Job, start_each};
 use crate::measuring::replay::{Footprint, validate};
 use crate::measuring::rows::{Results, Row, Settings};
@@ -158,6 +160,14 @@ impl Comparison {
         conclude(self.start_validation(contender, trace, budget), trace)
     }
 
+    pub(crate) fn c_trial<'t>(&self, program: &'t Program, trace: &'t Trace) -> Trial<'t> {
+        let (workload, budget) = (
+            self.workload(trace),
+            self.budget.for_trace(trace, self.check),
+        );
+        Trial::new(program, workload, self.heap_limit, budget, self.check)
+    }
+
     pub(crate) fn workload<'t>(&self, trace: &'t Trace) -> Workload<'t> {
         Workload {
             trace,
@@ -211,6 +221,9 @@ impl Comparison {
             return Job::Done(Ok(Err(Failure::new(Status::OutOfMemory, cause))));
         }
         Job::start(|watch| {
+            if let Some(program) = contender.program() {
+                return self.c_trial(program, trace).validate();
+            }
             let mut arena = self.arena([contender].into_iter())?;
             arena.prefer_huge_pages();
             watch.allow(budget);

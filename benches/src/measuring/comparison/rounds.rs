@@ -6,7 +6,6 @@ use std::time::Duration;
 use tagheap_trace::Trace;
 
 use super::Comparison;
-use crate::contenders::contender::Contender;
 use crate::measuring::guard::{Job, Watch};
 use crate::measuring::median_time::Timing;
 use crate::measuring::replay::Footprint;
@@ -81,6 +80,13 @@ fn interleave(
     let patience = comparison.budget.patience(trace);
     let mut samples = vec![Vec::new(); contenders.len()];
     let mut spent = vec![Duration::ZERO; contenders.len()];
+    let c_timer = |index: usize| {
+        let program = contenders[index]
+            .program()
+            .filter(|_| valid.contains(&index))?;
+        Some(comparison.c_trial(program, trace).timer(patience))
+    };
+    let mut c_timers: Vec<_> = (0..contenders.len()).map(c_timer).collect();
     for round in 0..rounds {
         // Each round starts one further on, so that none always goes first.
         for &index in valid
@@ -95,17 +101,18 @@ fn interleave(
             watch.reach(index);
             watch.allow(patience);
             let contender = &contenders[index];
-            let refused = || {
-                (
-                    index,
-                    Failure::new(Status::OutOfMemory, "a request was refused"),
-                )
+            let mut replay = || match &mut c_timers[index] {
+                Some(timer) => timer().map_err(|failure| (index, failure)),
+                None => stopwatch.replay(contender).ok_or_else(|| {
+                    let refusal = Failure::new(Status::OutOfMemory, "a request was refused");
+                    (index, refusal)
+                }),
             };
             if round == 0 && !contender.uses_arena() {
                 // It has memory of its own to fault in.
-                stopwatch.replay(contender).ok_or_else(refused)?;
+                replay()?;
             }
-            let time = turn(&mut stopwatch, contender, &mut spent[index]).ok_or_else(refused)?;
+            let time = turn(replay, &mut spent[index])?;
             samples[index].push(time.as_secs_f64());
         }
     }
@@ -115,20 +122,19 @@ fn interleave(
 /// The least time of the replays in one turn, since a disturbance can only add to one. The first
 /// also refills the caches that the contender before has emptied, so it stands alone only if it is
 /// so long that they cannot matter.
-fn turn(
-    stopwatch: &mut Stopwatch<'_>,
-    contender: &Contender,
+fn turn<E>(
+    mut replay: impl FnMut() -> Result<Duration, E>,
     spent: &mut Duration,
-) -> Option<Duration> {
+) -> Result<Duration, E> {
     let (mut least, mut total) = (Duration::MAX, Duration::ZERO);
     for replays in 1..=MOST_REPLAYS_IN_A_TURN {
-        let replay = stopwatch.replay(contender)?;
-        least = least.min(replay);
-        total += replay;
+        let time = replay()?;
+        least = least.min(time);
+        total += time;
         if total > if replays == 1 { SHARE } else { TURN } {
             break;
         }
     }
     *spent += total;
-    Some(least)
+    Ok(least)
 }

@@ -1,4 +1,4 @@
-//! The validating replay's own record of the live blocks.
+//! A validating replay's own record of the live blocks, and the rules on where they may lie.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -10,43 +10,65 @@ struct Extent {
     placed_by: u64,
 }
 
+/// Why a block may not lie where it does.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum Misplaced {
+    #[error("the block is misaligned: {start:#x} is not a multiple of {align}")]
+    Misaligned { start: usize, align: usize },
+    #[error("the block at offset {offset} reaches outside the heap of {size} bytes")]
+    Outside { offset: isize, size: usize },
+    #[error(
+        "the block {} the live one of {size} bytes from operation {placed_by}",
+        if *encloses { "encloses, and so overlaps," } else { "overlaps" }
+    )]
+    Overlaps {
+        encloses: bool,
+        size: usize,
+        placed_by: u64,
+    },
+}
+
 /// The address ranges in use. No two overlap.
 #[derive(Debug, Default)]
-pub(super) struct Ledger {
+pub(crate) struct Ledger {
     by_start: BTreeMap<usize, Extent>,
 }
 
 impl Ledger {
-    /// Records a block, or describes the one that it overlaps.
-    pub(super) fn enter(&mut self, block: Range<usize>, placed_by: u64) -> Result<(), String> {
-        // If any block overlaps this one, the last that starts before its end does.
-        if let Some((&start, other)) = self.by_start.range(..block.end).next_back()
-            && other.end > block.start
-        {
-            let encloses =
-                block.start <= start && other.end <= block.end && block != (start..other.end);
-            return Err(format!(
-                "the block {} the live one of {} bytes from operation {}",
-                if encloses {
-                    "encloses, and so overlaps,"
-                } else {
-                    "overlaps"
-                },
-                other.end - start,
-                other.placed_by,
-            ));
+    /// Records a block, if it is aligned, inside `heap` where that is known, and clear of the rest.
+    pub(crate) fn enter(
+        &mut self,
+        block: Range<usize>,
+        align: usize,
+        heap: Option<Range<usize>>,
+        placed_by: u64,
+    ) -> Result<(), Misplaced> {
+        let Range { start, end } = block;
+        if !start.is_multiple_of(align) {
+            return Err(Misplaced::Misaligned { start, align });
         }
-        self.by_start.insert(
-            block.start,
-            Extent {
-                end: block.end,
-                placed_by,
-            },
-        );
+        if let Some(heap) = heap.filter(|heap| start < heap.start || end > heap.end) {
+            return Err(Misplaced::Outside {
+                offset: start.wrapping_sub(heap.start).cast_signed(),
+                size: heap.len(),
+            });
+        }
+        // If any block overlaps this one, the last that starts before its end does.
+        if let Some((&other_start, other)) = self.by_start.range(..end).next_back()
+            && other.end > start
+        {
+            let other_block = other_start..other.end;
+            return Err(Misplaced::Overlaps {
+                encloses: start <= other_start && other.end <= end && block != other_block,
+                size: other_block.len(),
+                placed_by: other.placed_by,
+            });
+        }
+        self.by_start.insert(start, Extent { end, placed_by });
         Ok(())
     }
 
-    pub(super) fn remove(&mut self, start: usize) {
+    pub(crate) fn remove(&mut self, start: usize) {
         self.by_start.remove(&start);
     }
 }

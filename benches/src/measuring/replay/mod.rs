@@ -7,5 +7,6 @@ mod observe;
 mod tests;
 mod validate;
 
+pub(crate) use ledger::{Ledger, Misplaced};
 pub(crate) use observe::{Moment, observe};
 pub(crate) use validate::{Footprint, validate};

@@ -203,29 +203,17 @@ impl Validator<'_> {
         })?;
         let start = block.addr().get();
         let end = start.saturating_add(layout.size());
-        if start % layout.align() != 0 {
-            return Err(invalid(format!(
-                "the block is misaligned: {start:#x} is not a multiple of {}",
-                layout.align()
-            )));
-        }
+        let heap = self.bounds.as_ref().map(|arena| {
+            let size = self.heap.heap_bytes().unwrap_or(usize::MAX);
+            arena.start..arena.start + size.min(arena.len())
+        });
+        let number = self.workload.trace.op_number(index);
+        self.ledger
+            .enter(start..end, layout.align(), heap, number)
+            .map_err(|misplaced| invalid(misplaced.to_string()))?;
         if let Some(arena) = &self.bounds {
-            let size = self
-                .heap
-                .heap_bytes()
-                .unwrap_or(usize::MAX)
-                .min(arena.len());
-            if start < arena.start || end > arena.start + size {
-                let offset = start.wrapping_sub(arena.start).cast_signed();
-                return Err(invalid(format!(
-                    "the block at offset {offset} reaches outside the heap of {size} bytes"
-                )));
-            }
             self.highest_end = self.highest_end.max(end - arena.start);
         }
-        self.ledger
-            .enter(start..end, self.workload.trace.op_number(index))
-            .map_err(invalid)?;
         Ok(block)
     }
 

@@ -1,0 +1,7 @@
+//! Checks and times a C file, and looks into its failures.
+
+mod fault;
+mod shrink;
+pub(crate) mod trial;
+pub(crate) mod width;
+mod wording;
