@@ -1,6 +1,6 @@
 //! What makes a policy's crate a complete allocator.
 
-/// Declares the aliases `Global`, `Embedded` and `Local` for a policy that is generic over its
+/// Declares the aliases `Global`, `Embedded`, `Banked` and `Local` for a policy that is generic over its
 /// layout, and re-exports what their users need. Call it once, at the root of the policy's crate:
 ///
 /// ```text
@@ -53,6 +53,10 @@ macro_rules! allocators {
             R,
         >;
 
+        /// An allocator in up to `N` banks of RAM, which are given to it by `add` or `add_range`.
+        pub type Banked<const N: usize, Y = $crate::layer::Plain, R = $crate::lock::DefaultLock> =
+            $crate::Shared<$crate::banked::Banks<$arena, N>, $crate::banked::NoSource, Y, R>;
+
         /// A heap for one thread, in borrowed memory, with no lock. It uses up to 4 GiB.
         pub type Local<'memory, Y = $crate::layer::Plain> = $crate::Shared<
             $arena,
@@ -68,6 +72,6 @@ pub mod exports {
     pub use crate as common;
     pub use crate::layer::{Checked, Counted};
     pub use crate::source::Arena;
-    pub use crate::{AllocError, AssumeOneThread, Heap, Piece, PieceKind, Shared};
-    pub use crate::{layer, layout, lock, source};
+    pub use crate::{AllocError, AssumeOneThread, Heap, OnFailure, Piece, PieceKind, Shared};
+    pub use crate::{banked, c_malloc, layer, layout, lock, source};
 }

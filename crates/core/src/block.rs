@@ -6,6 +6,7 @@ use crate::{BlockLayout, Word};
 
 /// A place in a heap, in bytes from its base.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Offset(usize);
 
 impl Offset {

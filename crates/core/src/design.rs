@@ -9,6 +9,7 @@ use core::ptr::NonNull;
 
 pub use crate::memory::{Bounds, Memory};
 pub use crate::promise::Promise;
+use crate::stats::Stats;
 use crate::{Piece, PieceKind, Source, Violation};
 
 /// An allocator's state, and how it allocates, frees, resizes, checks and surveys.
@@ -191,6 +192,14 @@ pub unsafe trait Design: Sized {
     fn room_to_grow<S: Source>(&self, memory: &Memory<S, Self::Bounds>) -> usize {
         let allowed = Self::MAX_HEAP.saturating_sub(self.heap_bytes(memory));
         memory.source().remaining().min(allowed)
+    }
+
+    /// The statistics of the bank that `block` is in, for a counting layer to keep.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn stats_beside(&mut self, block: NonNull<u8>) -> Option<&mut Stats> {
+        let _ = block;
+        None
     }
 
     /// The type of a policy's layout, for reports.

@@ -4,15 +4,21 @@
 //! |---|---|
 //! | allocate from a heap that you own | [`Heap`] |
 //! | share one, or make it the global allocator | [`Shared`], [`lock`] |
+//! | spread one over several banks of RAM | [`banked`] |
 //! | count or check its use | [`layer`] |
 //! | choose where its memory comes from | [`source`] |
 //! | choose or declare the shape of its blocks | [`layout`] |
 //! | write a strategy | [`Policy`], [`FreeList`], [`allocators!`] |
 //! | write one with no boundary tags | [`design`] |
 #![no_std]
+#![cfg_attr(nightly_allocator, feature(allocator_api))]
 
+#[doc(hidden)]
+#[path = "c.rs"]
+pub mod __c;
 mod aliases;
 mod audit;
+pub mod banked;
 mod block;
 mod blocks;
 mod check;
@@ -24,6 +30,7 @@ mod list;
 mod lists;
 pub mod lock;
 mod memory;
+mod on_failure;
 #[cfg(hosted)]
 mod os;
 mod piece;
@@ -32,6 +39,7 @@ mod promise;
 mod region;
 mod shared;
 pub mod source;
+mod stats;
 mod stop;
 mod survey;
 mod tag;
@@ -46,6 +54,7 @@ pub use heap::{AllocError, Heap};
 pub use layout::BlockLayout;
 pub use list::FreeList;
 pub use lists::FreeLists;
+pub use on_failure::OnFailure;
 pub use piece::{Piece, PieceKind};
 pub use policy::Policy;
 pub use region::Region;

@@ -5,6 +5,7 @@ use crate::Offset;
 /// What a [`Piece`] of a heap is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub enum PieceKind {
     /// The usable bytes of an allocation.
     Used,
@@ -18,6 +19,7 @@ pub enum PieceKind {
 
 /// A range of a heap's bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Piece {
     address: usize,
     offset: usize,

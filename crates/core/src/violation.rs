@@ -5,6 +5,7 @@ use crate::Offset;
 /// An invariant of a healthy heap. Its message says what it means to break it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, thiserror::Error)]
 #[non_exhaustive]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub enum Rule {
     /// Every block's size and place are multiples of the alignment.
     #[error("the block is misaligned")]
@@ -71,6 +72,7 @@ impl Rule {
 /// The first broken rule that the checker met, and where.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{rule} (block at offset {:#x})", offset.get())]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Violation {
     rule: Rule,
     offset: Offset,

@@ -18,6 +18,7 @@ mod ranges;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, thiserror::Error)]
 #[error("the heap has no room for the request")]
 #[non_exhaustive]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct AllocError;
 
 /// What stands for a block's layout where the caller gives none. It stops the build of a call that
@@ -213,6 +214,11 @@ impl<D: Design, S: Source> Heap<D, S> {
 
     pub(crate) fn source_mut(&mut self) -> &mut S {
         self.memory.source_mut()
+    }
+
+    #[inline(always)]
+    pub(crate) fn design_mut(&mut self) -> &mut D {
+        &mut self.design
     }
 
     /// See [`Design::reach`].

@@ -3,6 +3,7 @@
 use core::alloc::Layout;
 use core::ptr::NonNull;
 
+use super::counted::{count, discount};
 use super::envelope::{Envelope, GUARD, HEADER, Shape, State};
 use super::quarantine::Quarantine;
 use super::{Counting, Fault, HasStats, Hooks, Layer, Misuse, MisuseKind, Plain, Stats};
@@ -160,7 +161,7 @@ impl Hooks for Checked {
         zeroed: bool,
     ) -> Result<NonNull<u8>, AllocError> {
         let envelope = self.enclose(heap, layout, 0, zeroed)?;
-        self.stats.add(envelope.size);
+        count(&mut self.stats, heap, envelope.payload, envelope.size);
         Ok(envelope.payload)
     }
 
@@ -171,7 +172,7 @@ impl Hooks for Checked {
         layout: Layout,
     ) {
         if let Some(envelope) = self.admit(heap, pointer, layout) {
-            self.stats.remove(envelope.size);
+            discount(&mut self.stats, heap, envelope.payload, envelope.size);
             self.detain(heap, envelope);
         }
     }
@@ -185,8 +186,8 @@ impl Hooks for Checked {
     ) -> Result<NonNull<u8>, AllocError> {
         let old = self.admit(heap, pointer, old).ok_or(AllocError)?;
         let new = self.reshape(heap, old, new)?;
-        self.stats.remove(old.size);
-        self.stats.add(new.size);
+        discount(&mut self.stats, heap, old.payload, old.size);
+        count(&mut self.stats, heap, new.payload, new.size);
         Ok(new.payload)
     }
 

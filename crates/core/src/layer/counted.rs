@@ -1,57 +1,37 @@
-//! Statistics.
+//! The layer that keeps statistics.
 
 use core::alloc::Layout;
 use core::ptr::NonNull;
 
-use super::{Counting, HasStats, Hooks, Layer, Plain};
+use super::{Counting, HasStats, Hooks, Layer, Plain, Stats};
 use crate::design::Design;
 use crate::{AllocError, Heap, Source};
 
-/// How much of a heap is in use. Blocks count at their usable size.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Stats {
-    used_bytes: usize,
-    peak_bytes: usize,
-    live_blocks: usize,
+/// Counts a new block of `bytes` in `whole`, and in its bank if it has one.
+#[inline(always)]
+pub(super) fn count<D: Design, S: Source>(
+    whole: &mut Stats,
+    heap: &mut Heap<D, S>,
+    block: NonNull<u8>,
+    bytes: usize,
+) {
+    whole.add(bytes);
+    if let Some(bank) = heap.design_mut().stats_beside(block) {
+        bank.add(bytes);
+    }
 }
 
-impl Stats {
-    pub(super) const ZERO: Self = Self {
-        used_bytes: 0,
-        peak_bytes: 0,
-        live_blocks: 0,
-    };
-
-    /// The bytes in live blocks.
-    pub const fn used_bytes(&self) -> usize {
-        self.used_bytes
-    }
-
-    /// The most that [`used_bytes`](Self::used_bytes) has been since the peak was last reset.
-    pub const fn peak_bytes(&self) -> usize {
-        self.peak_bytes
-    }
-
-    /// The blocks allocated and not yet freed.
-    pub const fn live_blocks(&self) -> usize {
-        self.live_blocks
-    }
-
-    #[inline]
-    pub(super) fn add(&mut self, bytes: usize) {
-        self.used_bytes += bytes;
-        self.peak_bytes = self.peak_bytes.max(self.used_bytes);
-        self.live_blocks += 1;
-    }
-
-    #[inline]
-    pub(super) fn remove(&mut self, bytes: usize) {
-        self.used_bytes -= bytes;
-        self.live_blocks -= 1;
-    }
-
-    pub(super) fn reset_peak(&mut self) {
-        self.peak_bytes = self.used_bytes;
+/// Undoes [`count`].
+#[inline(always)]
+pub(super) fn discount<D: Design, S: Source>(
+    whole: &mut Stats,
+    heap: &mut Heap<D, S>,
+    block: NonNull<u8>,
+    bytes: usize,
+) {
+    whole.remove(bytes);
+    if let Some(bank) = heap.design_mut().stats_beside(block) {
+        bank.remove(bytes);
     }
 }
 
@@ -80,7 +60,8 @@ impl Hooks for Counted {
     ) -> Result<NonNull<u8>, AllocError> {
         let pointer = Plain.allocate(heap, layout, zeroed)?;
         // SAFETY: the block was just allocated.
-        self.0.add(unsafe { heap.capacity(pointer, layout) });
+        let bytes = unsafe { heap.capacity(pointer, layout) };
+        count(&mut self.0, heap, pointer, bytes);
         Ok(pointer)
     }
 
@@ -93,7 +74,8 @@ impl Hooks for Counted {
     ) {
         // SAFETY: the caller vouches that the block is live.
         unsafe {
-            self.0.remove(heap.capacity(pointer, layout));
+            let bytes = heap.capacity(pointer, layout);
+            discount(&mut self.0, heap, pointer, bytes);
             heap.deallocate(pointer, layout);
         }
     }
@@ -110,8 +92,9 @@ impl Hooks for Counted {
         unsafe {
             let before = heap.capacity(pointer, old);
             let resized = heap.reallocate(pointer, old, new)?;
-            self.0.remove(before);
-            self.0.add(heap.capacity(resized, new));
+            let after = heap.capacity(resized, new);
+            discount(&mut self.0, heap, pointer, before);
+            count(&mut self.0, heap, resized, after);
             Ok(resized)
         }
     }

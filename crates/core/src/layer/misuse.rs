@@ -5,6 +5,7 @@ use crate::Violation;
 /// A way to break an allocator's contract.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, thiserror::Error)]
 #[non_exhaustive]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub enum MisuseKind {
     /// A block was freed, resized or measured after it had been freed.
     #[error("double free")]
@@ -26,6 +27,7 @@ pub enum MisuseKind {
 /// A mistake of the heap's caller, and where.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{kind} at {address:#x}")]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Misuse {
     kind: MisuseKind,
     address: usize,
@@ -50,6 +52,7 @@ impl Misuse {
 /// What a check of a heap and its layer found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub enum Fault {
     /// The heap's own tags or lists are damaged.
     #[error(transparent)]

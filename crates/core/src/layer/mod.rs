@@ -20,9 +20,11 @@ mod misuse;
 mod quarantine;
 
 pub use checked::Checked;
-pub use counted::{Counted, Stats};
+pub use counted::Counted;
 pub use layered::Layered;
 pub use misuse::{Fault, Misuse, MisuseKind};
+
+pub use crate::stats::Stats;
 
 /// [`Plain`], [`Counted`] or [`Checked`]. It cannot be implemented elsewhere.
 #[expect(private_bounds, reason = "the hooks are no part of the API")]

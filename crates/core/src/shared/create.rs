@@ -1,7 +1,6 @@
 //! The ways to give a shared heap its memory.
 
 use core::mem::MaybeUninit;
-use core::ptr::{self, NonNull};
 
 use super::Shared;
 use crate::design::Design;
@@ -55,14 +54,8 @@ impl<D: Design, Y: Layer, R: Lock> Shared<D, Fixed, Y, R> {
         start: *mut u8,
         end: *mut u8,
     ) -> Result<(), AlreadyInitialized> {
-        let len = end.addr().saturating_sub(start.addr());
-        // To the compiler a linker symbol is an object of its declared size, not the whole range.
-        let start = ptr::with_exposed_provenance_mut(start.expose_provenance());
-        let memory = match NonNull::new(start) {
-            // SAFETY: the caller's promise is passed on.
-            Some(start) => unsafe { Slice::from_raw(start, len) },
-            None => Slice::new(&mut []),
-        };
+        // SAFETY: the caller's promise is passed on.
+        let memory = unsafe { Slice::between(start, end) };
         self.with(|heap| heap.source_mut().fill(memory))
     }
 }

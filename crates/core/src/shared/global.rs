@@ -3,7 +3,7 @@
 use core::alloc::{GlobalAlloc, Layout};
 use core::ptr::{self, NonNull};
 
-use super::Shared;
+use super::{Serve, Shared};
 use crate::design::Design;
 use crate::layer::Layer;
 use crate::lock::Lock;

@@ -12,8 +12,7 @@ use crate::lock::{DefaultLock, Lock};
 use crate::stop::without_unwinding;
 use crate::{AllocError, Source};
 
-#[cfg(any(feature = "allocator-api2-02", feature = "allocator-api2-04"))]
-mod api2;
+mod allocator;
 mod create;
 mod global;
 mod one_thread;
@@ -22,13 +21,15 @@ mod one_thread;
 mod refusals {}
 mod walk;
 
+pub(crate) use allocator::{Serve, allocator_for};
 pub use one_thread::AssumeOneThread;
+pub(crate) use walk::walk_in_batches;
 
 /// A heap with the policy or other design `D`, the source `S` and the [layer](crate::layer) `Y`, behind the
 /// [lock](crate::lock) `R`. It is a `GlobalAlloc`, and with the feature `allocator-api2` an
 /// `Allocator`.
 ///
-/// Name it through a strategy crate's aliases: `Global`, `Embedded` or `Local`.
+/// Name it through a strategy crate's aliases: `Global`, `Embedded`, `Banked` or `Local`.
 ///
 /// Its memory lies outside it, so it can be moved while it has live blocks. No method unwinds with
 /// the lock held, and visitors and handlers run with the lock released.
@@ -60,7 +61,7 @@ impl<D: Design, S: Source, Y: Layer, R: Lock> Shared<D, S, Y, R> {
 
     /// The one way to the heap. A misuse is reported after unlocking, as reporting may allocate.
     #[inline(always)]
-    fn with<T>(&self, run: impl FnOnce(&mut Layered<D, S, Y>) -> T) -> T {
+    pub(crate) fn with<T>(&self, run: impl FnOnce(&mut Layered<D, S, Y>) -> T) -> T {
         without_unwinding(
             #[inline(always)]
             || {
@@ -140,7 +141,11 @@ impl<D: Design, S: Source, Y: Layer, R: Lock> Shared<D, S, Y, R> {
     pub fn paused<T>(&self, run: impl FnOnce() -> T) -> T {
         self.with(|_| run())
     }
+}
 
+// SAFETY: blocks fit their layouts, and lie in the source's memory, which stays where it is when the
+// heap moves and lasts until the heap is dropped. The heap is not `Clone`.
+unsafe impl<D: Design, S: Source, Y: Layer, R: Lock> Serve for Shared<D, S, Y, R> {
     #[inline(always)]
     fn obtain(&self, layout: Layout) -> Result<NonNull<u8>, AllocError> {
         self.with(
@@ -181,6 +186,8 @@ impl<D: Design, S: Source, Y: Layer, R: Lock> Shared<D, S, Y, R> {
         self.with(|heap| unsafe { heap.reallocate(pointer, old, new) })
     }
 }
+
+allocator_for!([D: Design, S: Source, Y: Layer, R: Lock] Shared<D, S, Y, R>);
 
 impl<D: Design, S: Source, Y: Counting, R: Lock> Shared<D, S, Y, R> {
     /// The used and peak bytes, and the number of live blocks, in constant time.

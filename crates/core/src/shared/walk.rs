@@ -41,34 +41,41 @@ impl<D: Design, S: Source, Y: Layer, R: Lock> Shared<D, S, Y, R> {
     ///
     /// Each bufferful takes a pass over the heap. If the heap changes between two, the pieces still
     /// rise and do not overlap, and a block that is live throughout is still shown once.
-    pub fn walk_with(&self, buffer: &mut [MaybeUninit<Piece>], mut visit: impl FnMut(Piece)) {
-        let mut one = [MaybeUninit::uninit()];
-        let buffer = if buffer.is_empty() { &mut one } else { buffer };
-        // The first pass fixes the end, or a visitor that allocates could keep the walk going for ever.
-        let (mut unseen, mut end) = (0, None);
-        loop {
-            let (mut filled, mut highest) = (0, 0);
-            self.with(|heap| {
-                heap.walk(|piece| {
-                    highest = piece.address().saturating_add(piece.size() - 1);
-                    if let Some(slot) = buffer.get_mut(filled)
-                        && (unseen..=end.unwrap_or(highest)).contains(&piece.address())
-                    {
-                        slot.write(piece);
-                        filled += 1;
-                    }
-                });
-            });
-            end.get_or_insert(highest);
-            for slot in &buffer[..filled] {
-                // SAFETY: the first `filled` were just written.
-                let piece = unsafe { slot.assume_init() };
-                unseen = piece.address().saturating_add(piece.size());
-                visit(piece);
+    pub fn walk_with(&self, buffer: &mut [MaybeUninit<Piece>], visit: impl FnMut(Piece)) {
+        walk_in_batches(buffer, |keep| self.with(|heap| heap.walk(keep)), visit);
+    }
+}
+
+/// Shows `visit` the pieces of a heap, with a `pass` under its lock for each bufferful.
+pub(crate) fn walk_in_batches(
+    buffer: &mut [MaybeUninit<Piece>],
+    pass: impl Fn(&mut dyn FnMut(Piece)),
+    mut visit: impl FnMut(Piece),
+) {
+    let mut one = [MaybeUninit::uninit()];
+    let buffer = if buffer.is_empty() { &mut one } else { buffer };
+    // The first pass fixes the end, or a visitor that allocates could keep the walk going for ever.
+    let (mut unseen, mut end) = (0, None);
+    loop {
+        let (mut filled, mut highest) = (0, 0);
+        pass(&mut |piece| {
+            highest = piece.address().saturating_add(piece.size() - 1);
+            if let Some(slot) = buffer.get_mut(filled)
+                && (unseen..=end.unwrap_or(highest)).contains(&piece.address())
+            {
+                slot.write(piece);
+                filled += 1;
             }
-            if filled < buffer.len() {
-                return;
-            }
+        });
+        end.get_or_insert(highest);
+        for slot in &buffer[..filled] {
+            // SAFETY: the first `filled` were just written.
+            let piece = unsafe { slot.assume_init() };
+            unseen = piece.address().saturating_add(piece.size());
+            visit(piece);
+        }
+        if filled < buffer.len() {
+            return;
         }
     }
 }

@@ -50,6 +50,7 @@ impl<const BYTES: usize> fmt::Debug for Arena<BYTES> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("the heap already has its memory")]
 #[non_exhaustive]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct AlreadyInitialized;
 
 /// One range of `'static` memory: an [`Arena`], or what [`Shared::init`](crate::Shared::init) is

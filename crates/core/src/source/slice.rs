@@ -2,7 +2,8 @@
 
 use core::marker::PhantomData;
 use core::mem::MaybeUninit;
-use core::ptr::NonNull;
+use core::ops::Range;
+use core::ptr::{self, NonNull};
 
 use super::Source;
 
@@ -43,6 +44,23 @@ impl<'memory> Slice<'memory> {
             .min(isize::MAX as usize);
         // SAFETY: the caller's promise is passed on, and the range no longer wraps.
         unsafe { Self::from_object(start, remaining) }
+    }
+
+    /// [`from_raw`](Self::from_raw), for a range from a linker script. One that is reversed, or starts
+    /// at address zero, is empty.
+    pub(crate) unsafe fn between(start: *mut u8, end: *mut u8) -> Self {
+        let len = end.addr().saturating_sub(start.addr());
+        // To the compiler a linker symbol is an object of its declared size, not the whole range.
+        match NonNull::new(ptr::with_exposed_provenance_mut(start.expose_provenance())) {
+            // SAFETY: the caller's promise is passed on.
+            Some(start) => unsafe { Self::from_raw(start, len) },
+            None => Self::new(&mut []),
+        }
+    }
+
+    /// The addresses that are still to be granted.
+    pub(crate) fn addresses(&self) -> Range<usize> {
+        self.next.addr().get()..self.next.addr().get() + self.remaining
     }
 
     /// [`from_raw`](Self::from_raw), for a range that a Rust object could have.
