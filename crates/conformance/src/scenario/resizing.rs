@@ -9,6 +9,11 @@ use crate::rig::Rig;
 
 /// With each neighbour free or used, and too small to help.
 pub(super) fn a_failed_resize_keeps_the_block(rig: &Rig) -> Outcome {
+    let beyond = if rig.candidate.promises(Promise::TightFit) {
+        1400
+    } else {
+        5 * KIB
+    };
     for size in [16, 900] {
         for free in [&[][..], &[0], &[2], &[0, 2]] {
             rig.with(Setup::plain(6 * KIB), |heap| {
@@ -16,7 +21,7 @@ pub(super) fn a_failed_resize_keeps_the_block(rig: &Rig) -> Outcome {
                 let last = heap.fill()?;
                 heap.free_each(free.iter().map(|&index| blocks[index]))?;
                 for align in [1, 4096] {
-                    heap.refuses_resize(blocks[1], size + 1400, align)?;
+                    heap.refuses_resize(blocks[1], size + beyond, align)?;
                     last.iter()
                         .try_for_each(|&last| heap.refuses_resize(last, 6 * KIB, align))?;
                 }
