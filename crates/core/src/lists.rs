@@ -31,6 +31,19 @@ impl<L: BlockLayout, const N: usize> FreeLists<L, N> {
         blocks.set_link(block.payload(), Self::front_of(index));
     }
 
+    /// Like [`push`](Self::push), but `block` goes second if the first block is smaller. Requests that
+    /// cut the first block then keep to the one that is already cut, and leave the others whole.
+    #[inline(always)]
+    pub fn push_behind_smaller(&mut self, blocks: Blocks<'_, L>, index: usize, block: Block) {
+        let list = &mut self.lists[index];
+        match list.first() {
+            Some(first) if blocks.size(first) < blocks.size(block) => {
+                list.insert_after(blocks, Some(first), block);
+            }
+            _ => self.push(blocks, index, block),
+        }
+    }
+
     /// Takes the member `block` out of its list. If it was the first, it returns the list's index
     /// and whether that is now empty.
     #[inline(always)]

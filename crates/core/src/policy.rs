@@ -37,9 +37,9 @@ use crate::{Audit, Block, BlockLayout, Blocks, Offset, PieceKind, Region, Source
 ///
 /// The mechanism trusts a policy, and so do the [`Blocks`] and [`Region`] that it is handed.
 ///
-/// - [`find`](Self::find) returns, and [`search`](Self::search) offers and returns, only blocks that
-///   were inserted and not yet removed, of the size asked for or more. `search` returns only one that
-///   was accepted.
+/// - [`find`](Self::find) returns, and [`find_where`](Self::find_where) and [`search`](Self::search)
+///   offer and return, only blocks that were inserted and not yet removed, of the size asked for or
+///   more. Those two return only one that was accepted.
 /// - It keeps the conditions of each method that it calls on a view, a region, a list or another
 ///   policy. It gives them only current blocks of that heap, in the state (used or free) that the
 ///   method asks for, and only block sizes that [`BlockLayout::block_size`] could give.
@@ -114,6 +114,19 @@ pub unsafe trait Policy: Sized {
         let _ = (gone, into);
     }
 
+    /// Like [`find`](Self::find), but only a block that `accept` agrees to. An aligned request tries it
+    /// before it asks for room for any padding. The default offers the one block that `find` gives,
+    /// so that block can hide others that would do, and the heap then grows.
+    #[inline(always)]
+    fn find_where(
+        &self,
+        blocks: Blocks<'_, Self::Layout>,
+        size: usize,
+        accept: impl Fn(Block) -> bool,
+    ) -> Option<Block> {
+        self.find(blocks, size).filter(|&block| accept(block))
+    }
+
     /// Offers each free block of `size` bytes or more to `accept`, and returns the first accepted.
     ///
     /// It overlooks none, and serves rare occasions: the last try before a request fails, and giving
@@ -145,6 +158,19 @@ pub unsafe trait Policy: Sized {
     #[inline(always)]
     fn free<S: Source>(&mut self, region: &mut Region<Self::Layout, S>, payload: Offset) {
         region.release(self, Block::at(payload));
+    }
+
+    /// Like [`free`](Self::free), for a caller that knows the size: from what was last asked for up
+    /// to the usable size. Zero says nothing.
+    #[inline(always)]
+    fn free_sized<S: Source>(
+        &mut self,
+        region: &mut Region<Self::Layout, S>,
+        payload: Offset,
+        size: usize,
+    ) {
+        let _ = size;
+        self.free(region, payload);
     }
 
     /// Makes a payload, which is aligned to `align`, hold `size` bytes. On failure it is unchanged.

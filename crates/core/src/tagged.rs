@@ -83,10 +83,10 @@ unsafe impl<P: Policy> Design for P {
         &mut self,
         memory: &mut Memory<S, Span>,
         block: NonNull<u8>,
-        _: Layout,
+        layout: Layout,
     ) {
         let payload = blocks::<P, S>(memory).offset_of(block);
-        Policy::free(self, Region::of_mut(memory), payload);
+        self.free_sized(Region::of_mut(memory), payload, layout.size());
     }
 
     #[inline(always)]

@@ -57,9 +57,11 @@ unsafe impl<P: Policy, R: ResizeRule> Policy for Resizing<P, R> {
         fn vacate(self: &mut Self, blocks: Blocks<'_, P::Layout>, block: Block) -> Option<Block>;
         fn refill(self: &mut Self, blocks: Blocks<'_, P::Layout>, block: Block, place: Option<Block>);
         fn absorbed(self: &mut Self, gone: Block, into: Block);
+        fn find_where(self: &Self, blocks: Blocks<'_, P::Layout>, size: usize, accept: impl Fn(Block) -> bool) -> Option<Block>;
         fn search(self: &Self, blocks: Blocks<'_, P::Layout>, size: usize, accept: impl FnMut(Block) -> bool) -> Option<Block>;
         fn allocate<S>(self: &mut Self, region: &mut Region<P::Layout, S>, size: usize, align: usize) -> Option<Offset>;
         fn free<S>(self: &mut Self, region: &mut Region<P::Layout, S>, payload: Offset);
+        fn free_sized<S>(self: &mut Self, region: &mut Region<P::Layout, S>, payload: Offset, size: usize);
         fn block_of(self: &Self, blocks: Blocks<'_, P::Layout>, payload: Offset) -> Option<Block>;
         fn usable_size(self: &Self, blocks: Blocks<'_, P::Layout>, payload: Offset) -> usize;
         fn reclaim<S>(self: &mut Self, region: &mut Region<P::Layout, S>);

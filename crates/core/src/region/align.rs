@@ -2,7 +2,7 @@
 
 use super::Region;
 use crate::layout::{bumps, has_footers};
-use crate::{Block, BlockLayout, Blocks, Policy, Source, Tag};
+use crate::{Block, BlockLayout, Blocks, Offset, Policy, Source, Tag};
 
 /// A power of two, and what it is counted from.
 #[derive(Clone, Copy)]
@@ -35,6 +35,12 @@ impl Boundary {
 }
 
 impl<L: BlockLayout, S: Source> Region<L, S> {
+    /// Whether the address of `payload` is a multiple of `align`, a power of two.
+    #[inline(always)]
+    pub fn is_aligned(&self, payload: Offset, align: usize) -> bool {
+        self.blocks().address(payload) & (align - 1) == 0
+    }
+
     /// Makes a used block of the given block size whose *offset* is a multiple of `align`, a power
     /// of two. A policy can then find the block from any offset inside it.
     #[inline]
@@ -84,8 +90,7 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
             .saturating_add(boundary.align)
             .saturating_add(L::MIN_BLOCK - L::ALIGN);
         let mut found = policy
-            .find(blocks, size)
-            .filter(|&block| boundary.fits(blocks, block, size))
+            .find_where(blocks, size, |block| boundary.fits(blocks, block, size))
             .or_else(|| (ample <= L::MAX_HEAP).then(|| policy.find(blocks, ample))?);
         if found.is_none() {
             if bumps::<L>() {
