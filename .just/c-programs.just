@@ -6,7 +6,7 @@ preload STRATEGY +COMMAND:
 # Run a command, and write its allocations to a trace
 [no-cd, no-exit-message, positional-arguments]
 record FILE +COMMAND:
-    @{{ quote(justfile_directory()) }}/crates/malloc/preload TAGHEAP_RECORD "$@"
+    @{{ quote(justfile_directory()) }}/crates/malloc/record "$@"
 
 # Time real programs on glibc, mimalloc, jemalloc and ours, with their peak memory
 [positional-arguments]

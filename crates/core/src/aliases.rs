@@ -70,8 +70,8 @@ macro_rules! allocators {
 /// It leaves out what a policy's own code imports, as that would hide the re-export.
 pub mod exports {
     pub use crate as common;
-    pub use crate::layer::{Checked, Counted};
+    pub use crate::layer::{Checked, Counted, Recorded};
     pub use crate::source::Arena;
     pub use crate::{AllocError, AssumeOneThread, Heap, OnFailure, Piece, PieceKind, Shared};
-    pub use crate::{banked, c_malloc, layer, layout, lock, source};
+    pub use crate::{banked, c_malloc, layer, layout, lock, record, source};
 }

@@ -6,6 +6,7 @@
 //! | share one, or make it the global allocator | [`Shared`], [`lock`] |
 //! | spread one over several banks of RAM | [`banked`] |
 //! | count or check its use | [`layer`] |
+//! | record its calls, or another allocator's | [`record`] |
 //! | choose where its memory comes from | [`source`] |
 //! | choose or declare the shape of its blocks | [`layout`] |
 //! | write a strategy | [`Policy`], [`FreeList`], [`allocators!`] |
@@ -36,6 +37,7 @@ mod os;
 mod piece;
 mod policy;
 mod promise;
+pub mod record;
 mod region;
 mod shared;
 pub mod source;

@@ -1,8 +1,8 @@
-//! The process's environment and command line, also before the C library has set them up.
+//! The process's environment, also before the C library has set it up.
 
 use core::ffi::{CStr, c_char};
 
-use rustix::fs::{self, Mode, OFlags};
+use tagheap_core::record::file::each_string;
 
 use crate::text::Path;
 
@@ -75,28 +75,4 @@ impl Environment {
 
 fn value_of<'a>(entry: &'a [u8], name: &str) -> Option<&'a [u8]> {
     entry.strip_prefix(name.as_bytes())?.strip_prefix(b"=")
-}
-
-/// Visits the program's name and arguments.
-pub(crate) fn each_argument(visit: impl FnMut(&[u8])) {
-    each_string(c"/proc/self/cmdline", visit);
-}
-
-/// Visits the NUL-terminated strings of a file: none if it cannot be read.
-fn each_string(path: &CStr, mut visit: impl FnMut(&[u8])) {
-    let Ok(file) = fs::open(path, OFlags::RDONLY | OFlags::CLOEXEC, Mode::empty()) else {
-        return;
-    };
-    let mut string = Path::new();
-    let mut buffer = [0; 1024];
-    while let Ok(count @ 1..) = rustix::io::read(&file, &mut buffer) {
-        for part in buffer[..count].split_inclusive(|&byte| byte == 0) {
-            let ended = part.strip_suffix(b"\0");
-            string.push(ended.unwrap_or(part));
-            if ended.is_some() {
-                visit(string.as_bytes());
-                string = Path::new();
-            }
-        }
-    }
 }

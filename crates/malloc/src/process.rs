@@ -8,7 +8,7 @@ use core::sync::atomic::{AtomicPtr, AtomicU8};
 use crate::allocator::Allocator;
 use crate::environment::{Entries, Environment};
 use crate::lock::{self, SINGLE_THREADED};
-use crate::record::{Recorded, Recorder};
+use crate::record::{self, Recorded, Recorder};
 use crate::strategy::{self, DefaultHeap};
 
 struct State {
@@ -47,7 +47,7 @@ impl State {
     fn start(&mut self, environment: Environment) {
         self.started = true;
         self.chosen = strategy::choose(environment);
-        self.recorder = Recorder::start(environment);
+        self.recorder = record::start(environment);
         if self.chosen.is_none() && self.recorder.is_none() {
             GATE.store(ptr::from_ref(&SINGLE_THREADED).cast_mut(), Relaxed);
         }
@@ -120,7 +120,7 @@ unsafe extern "C" fn construct(_: c_int, _: *mut *const c_char, initial: Entries
         state
             .recorder
             .as_ref()
-            .inspect(|recorder| recorder.pass_on(environment))
+            .inspect(|recorder| record::pass_on(recorder, environment))
             .is_some()
     });
     // SAFETY: the handlers stay loaded. Belonging to no library, ours runs after all destructors.

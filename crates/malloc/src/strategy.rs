@@ -11,7 +11,7 @@ use crate::checked::CheckedHeap;
 use crate::environment::Environment;
 use crate::guarded::Guarded;
 use crate::pages::leak;
-use crate::text::{Cause, Escaped, Text, say};
+use crate::text::{Errno, Escaped, Text, say};
 
 /// Aligned as `malloc` must be, and with no limit but the address space.
 type InC<S> = <S as Strategy>::On<Wide16>;
@@ -50,7 +50,12 @@ pub(crate) fn choose(environment: Environment) -> Option<&'static mut dyn Alloca
                     why.adjective()
                 ))
             })
-            .unwrap_or_else(|error| refuse(format_args!("cannot start: {}", Cause(error))))
+            .unwrap_or_else(|error| {
+                refuse(format_args!(
+                    "cannot start: {}",
+                    Errno(error.raw_os_error())
+                ))
+            })
     })
 }
 

@@ -180,6 +180,10 @@ impl<D: Design, S: Source, Y: Layer> Layered<D, S, Y> {
         self.heap.source_mut()
     }
 
+    pub(crate) fn layer_mut(&mut self) -> &mut Y {
+        &mut self.layer
+    }
+
     pub(crate) fn design_mut(&mut self) -> &mut D {
         self.heap.design_mut()
     }

@@ -1,10 +1,11 @@
-//! What a heap does besides allocating: nothing, counting, or checking its callers.
+//! What a heap does besides allocating: nothing, counting, checking its callers, or recording them.
 //!
 //! | Layer | Adds | Costs |
 //! |---|---|---|
 //! | [`Plain`] | nothing | nothing |
 //! | [`Counted`] | [`Stats`] | a few instructions a call |
 //! | [`Checked`] | [`Stats`], and reports of [`Misuse`] | four words and 16 bytes a block, and a fill of each freed one |
+//! | [`Recorded`] | a [trace](crate::record) of the calls | a line for each call |
 
 use core::alloc::Layout;
 use core::ptr::NonNull;
@@ -18,15 +19,17 @@ mod envelope;
 mod layered;
 mod misuse;
 mod quarantine;
+mod recorded;
 
 pub use checked::Checked;
 pub use counted::Counted;
 pub use layered::Layered;
 pub use misuse::{Fault, Misuse, MisuseKind};
+pub use recorded::Recorded;
 
 pub use crate::stats::Stats;
 
-/// [`Plain`], [`Counted`] or [`Checked`]. It cannot be implemented elsewhere.
+/// [`Plain`], [`Counted`], [`Checked`] or [`Recorded`]. It cannot be implemented elsewhere.
 #[expect(private_bounds, reason = "the hooks are no part of the API")]
 pub trait Layer: Hooks + Send {}
 
@@ -55,6 +58,9 @@ pub(crate) trait Hooks: Sized {
 
     /// The most bytes that it adds to a request of ordinary alignment.
     const EXTRA: usize = 0;
+
+    /// Whether it must be told of zeroing, which otherwise may be done after unlocking.
+    const SEES_ZEROING: bool = false;
 
     #[inline(always)]
     fn allocate<D: Design, S: Source>(

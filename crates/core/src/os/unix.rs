@@ -155,8 +155,7 @@ pub(crate) unsafe fn release(start: NonNull<u8>, bytes: usize) {
     unsafe { _ = truncate(start, bytes) || discard(start, bytes) };
 }
 
-/// Callers free memory between a failed call and reading its error.
-fn keeping_errno<T>(call: impl FnOnce() -> T) -> T {
+fn errno_location() -> *mut libc::c_int {
     #[cfg(target_os = "illumos")]
     use libc::___errno as location;
     #[cfg(any(target_os = "android", target_os = "netbsd", target_os = "openbsd"))]
@@ -166,13 +165,21 @@ fn keeping_errno<T>(call: impl FnOnce() -> T) -> T {
     #[cfg(any(target_vendor = "apple", target_os = "freebsd"))]
     use libc::__error as location;
 
+    // SAFETY: it may be called at any time.
+    unsafe { location() }
+}
+
+pub(crate) fn errno() -> libc::c_int {
     // SAFETY: the location is this thread's own, for as long as it runs.
-    unsafe {
-        let saved = *location();
-        let result = call();
-        *location() = saved;
-        result
-    }
+    unsafe { *errno_location() }
+}
+
+/// Callers free memory between a failed call and reading its error.
+pub(crate) fn keeping_errno<T>(call: impl FnOnce() -> T) -> T {
+    let (saved, result) = (errno(), call());
+    // SAFETY: the location is this thread's own, for as long as it runs.
+    unsafe { *errno_location() = saved };
+    result
 }
 
 #[cfg(any(target_os = "linux", target_os = "android"))]

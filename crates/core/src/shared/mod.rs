@@ -16,6 +16,7 @@ mod allocator;
 mod create;
 mod global;
 mod one_thread;
+mod recorded;
 #[cfg(doctest)]
 #[doc = include_str!("refusals.md")]
 mod refusals {}
@@ -156,7 +157,7 @@ unsafe impl<D: Design, S: Source, Y: Layer, R: Lock> Serve for Shared<D, S, Y, R
 
     #[inline(always)]
     fn obtain_zeroed(&self, layout: Layout) -> Result<NonNull<u8>, AllocError> {
-        if S::ZEROED {
+        if S::ZEROED || Y::SEES_ZEROING {
             return self.with(|heap| heap.allocate_zeroed(layout));
         }
         // Nothing can be skipped, so the filling need not keep threads or interrupts waiting.

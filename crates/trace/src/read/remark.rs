@@ -9,8 +9,6 @@ use crate::write::POINTER_WIDTH;
 pub(super) enum Remark {
     /// `# pointer-width BITS`
     PointerWidth(u32),
-    /// `# incomplete: REASON`
-    Incomplete,
     /// `# failed SIZE ALIGN`
     Failed,
     /// `# lost CALLS`, from a device.
@@ -28,9 +26,6 @@ impl Remark {
         let word = fields.next()?;
         let is = |name: &str| word.eq_ignore_ascii_case(name.as_bytes());
         let mut number = || decimal(fields.next()?, "").ok();
-        if is("incomplete:") {
-            return Some(Self::Incomplete);
-        }
         match number()? {
             bits @ (16 | 32 | 64) if is(POINTER_WIDTH) => Some(Self::PointerWidth(bits as u32)),
             _ if is("failed") => number().map(|_| Self::Failed),
@@ -44,7 +39,6 @@ impl Remark {
     pub(super) fn apply(self, builder: &mut Builder) {
         match self {
             Self::PointerWidth(bits) => builder.pointer_width = Some(bits),
-            Self::Incomplete => builder.warn(Oddity::Incomplete),
             Self::Failed => builder.warn(Oddity::FailedRequest),
             Self::Lost(_) | Self::Calls(_) => {}
         }

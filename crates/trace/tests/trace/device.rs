@@ -183,8 +183,6 @@ fn a_file_states_its_pointer_width_in_a_comment() {
             (Dialect::Tagheap, None)
         );
     }
-    let stopped = read("tagheap-trace 1\na 0 8\n# incomplete: recording stopped here\n");
-    assert_eq!(oddities(&stopped), [Oddity::Incomplete]);
 }
 
 #[test]

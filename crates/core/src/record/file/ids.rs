@@ -1,18 +1,18 @@
 //! The trace's name for each live block.
 //!
-//! It is a table of our own because the collections that exist allocate through `malloc`.
+//! It is a table of our own because the collections that exist allocate through the allocator
+//! that is being recorded.
 
 use core::ptr::NonNull;
 use core::{mem, slice};
 
-use rustix::io::Result;
-
-use crate::pages;
+use super::system::{self, Result};
+use crate::os::keeping_errno;
 
 /// What the trace has said of a live block.
 #[derive(Clone, Copy)]
 pub(super) struct Known {
-    pub(super) id: u64,
+    pub(super) id: usize,
     /// Whether it was aligned beyond what `realloc` keeps.
     pub(super) over_aligned: bool,
 }
@@ -34,18 +34,17 @@ pub(super) struct Ids {
 }
 
 impl Ids {
-    pub(super) fn insert(&mut self, block: NonNull<u8>, known: Known) -> Result<()> {
+    pub(super) fn insert(&mut self, address: usize, known: Known) -> Result<()> {
         if self.len >= self.entries.len() / 2 {
-            self.grow()?;
+            keeping_errno(|| self.grow())?;
         }
-        let address = block.addr().get();
         self.put(Entry { address, known });
         Ok(())
     }
 
-    pub(super) fn remove(&mut self, block: NonNull<u8>) -> Option<Known> {
+    pub(super) fn remove(&mut self, address: usize) -> Option<Known> {
         let mask = self.entries.len().checked_sub(1)?;
-        let mut hole = self.probe(block.addr().get());
+        let mut hole = self.probe(address);
         let removed = Some(self.entries[hole]).filter(|entry| entry.address != 0)?;
         // Later entries move back into the hole, unless that would put them before their home.
         let mut next = (hole + 1) & mask;
@@ -63,8 +62,10 @@ impl Ids {
     }
 
     fn put(&mut self, entry: Entry) {
-        self.entries[self.probe(entry.address)] = entry;
-        self.len += 1;
+        let index = self.probe(entry.address);
+        let old = mem::replace(&mut self.entries[index], entry);
+        // A heap that was dropped with live blocks leaves their addresses here.
+        self.len += usize::from(old.address == 0);
     }
 
     /// Fibonacci hashing: the high bits of the product depend on the whole address.
@@ -85,7 +86,7 @@ impl Ids {
     #[cold]
     fn grow(&mut self) -> Result<()> {
         let capacity = (2 * self.entries.len()).max(FIRST_CAPACITY);
-        let start = pages::map(capacity * size_of::<Entry>())?;
+        let start = system::map(capacity * size_of::<Entry>())?;
         // SAFETY: the pages are ours until `drop`, and zeroes are valid entries.
         let entries = unsafe { slice::from_raw_parts_mut(start.cast().as_ptr(), capacity) };
         let old = mem::replace(self, Self { entries, len: 0 });
@@ -102,7 +103,7 @@ impl Drop for Ids {
         let bytes = size_of_val(entries);
         if bytes != 0 {
             // SAFETY: `grow` mapped them, and the only reference ends here.
-            unsafe { pages::unmap(NonNull::from(entries).cast(), bytes) };
+            unsafe { system::unmap(NonNull::from(entries).cast(), bytes) };
         }
     }
 }
