@@ -28,7 +28,7 @@ scaling *args:
 textbook folder:
     @benches/scripts/textbook.py "$1"
 
-# Regenerate docs/results.md and docs/chart.svg; given a folder of course material, with its suites
+# Rewrite the figures of docs/results.md, the chart and the README's table; given a folder of course material, with its suites
 [positional-arguments]
 results *args:
     @benches/scripts/results.py "$@"
@@ -41,3 +41,8 @@ test-report:
 [positional-arguments]
 hunt name *args:
     @name=$1; shift; cargo run --release -- hunt --strategy "$name" --output "${CARGO_TARGET_DIR:-target}/hunt" "$@"
+
+# Hunt hybrid, tlsf and small, and rewrite the figures of docs/hunting.md
+[positional-arguments]
+hunt-results *args:
+    @benches/scripts/hunting.py "$@"

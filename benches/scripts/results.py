@@ -1,5 +1,8 @@
 #!/usr/bin/env python3
-"""Regenerates docs/results.md and docs/chart.svg from a real run. Leave the machine idle meanwhile."""
+"""Rewrites the figures of docs/results.md, the chart and the README's headline table from a real run.
+
+Leave the machine idle meanwhile.
+"""
 
 import argparse
 import os
@@ -8,100 +11,31 @@ import re
 import shutil
 import subprocess
 import sys
-from collections.abc import Callable
-from dataclasses import dataclass
 from pathlib import Path
-from string import Template
 
 import chart
+import figures
 import scaling
-from tagheap import ROOT, Json, Tagheap, markdown
+import suite_tables
+from suites import CLASSIC_AT_8, COURSE, DEFAULT, GLOBAL, OWN, SUITES, Measured, Suite
+from tagheap import ROOT, Tagheap, markdown
 
-DEFAULT = "hybrid"
-CHARTED = [DEFAULT, "tlsf", "segregated", "talc", "rlsf", "dlmalloc", "system", "mimalloc", "jemalloc"]
-ROUNDS = "--rounds=21"
-
-
-@dataclass(frozen=True)
-class CourseSuite:
-    name: str
-    about: str
-    align: int = 16
-    with_textbook: bool = False
+PAGE = ROOT / "docs/results.md"
+CHARTED = "recorded"
+MAIN = [DEFAULT, "tlsf", "small"]
+PEERS = ["talc", "rlsf", "dlmalloc", "linked-list", "system", "mimalloc", "jemalloc"]
+# Long enough for `linked-list`, which is often the tightest peer.
+BUDGET = "--budget=20"
 
 
-COURSE_SUITES = [
-    CourseSuite("classic", "The original Malloc Lab traces", align=8, with_textbook=True),
-    CourseSuite("cmu2016", "The 2016 edition of the lab"),
-    CourseSuite("programs", "Recordings of real programs, from course material"),
-    CourseSuite("stress", "Traces made to hurt allocators"),
-]
-
-
-def figure(value: float | None, show: Callable[[float], str]) -> str:
-    return "-" if value is None else show(value)
-
-
-def percent(fraction: float) -> str:
-    return f"{fraction:.1%}"
-
-
-def short(trace: str) -> str:
-    return Path(trace).name.split(".")[0]
-
-
-def summary_table(run: Json) -> str:
-    complete = [summary for summary in run["summary"] if summary["completed"] == summary["traces"]]
-    rows = [
-        [
-            f"`{summary['strategy']}`",
-            figure(summary["utilization"], percent),
-            figure(summary["throughput"], lambda ops: f"{ops / 1e6:.1f}"),
-            figure(summary["spread"], lambda spread: f"±{spread:.1%}"),
-            figure(summary["ratio_to_talc"], lambda ratio: f"{ratio:.2f}" if ratio >= 0.1 else f"{ratio:.3f}"),
-            figure(summary["perf_index"], lambda index: f"{index:.0f}"),
-        ]
-        for summary in complete
-    ]
-    table = markdown(["Allocator", "Utilization", "Mops/s", "Spread", "Speed against talc", "Perf index"], rows)
-    missing = [f"`{summary['strategy']}` ({summary['traces'] - summary['completed']})" for summary in run["summary"] if summary not in complete]
-    return f"{table}\n\nLeft out, with the number of traces over budget: {', '.join(missing)}." if missing else table
-
-
-def trace_table(run: Json) -> str:
-    """Each trace's figures for the default, and every peer that does better there."""
-    peers = {summary["strategy"] for summary in run["summary"] if summary["kind"] != "strategy"}
-    lines: list[list[str]] = []
-    for ours in (row for row in run["results"] if row["strategy"] == DEFAULT):
-        if ours["status"] != "ok":
-            lines.append([short(ours["trace"]), "", "", ours["status"], ""])
-            continue
-        rivals = [row for row in run["results"] if row["trace"] == ours["trace"] and row["strategy"] in peers and row["status"] == "ok"]
-        tighter = [f"{row['strategy']} {percent(row['utilization'])}" for row in rivals if round(row["utilization"] or 0, 3) > round(ours["utilization"], 3)]
-        ratios = {row["strategy"]: ours["seconds"] / row["seconds"] for row in rivals}
-        faster = [f"{name} {ratio:.2f}x" for name, ratio in ratios.items() if round(ratio, 2) > 1]
-        lines.append([short(ours["trace"]), ", ".join(tighter), ", ".join(faster), percent(ours["utilization"]), f"{1 / ratios['talc']:.2f}"])
-    header = ["Trace", "Tighter peers", "Faster peers", f"`{DEFAULT}` utilization", f"`{DEFAULT}` against talc"]
-    return markdown(header, lines, names=3)
-
-
-def measure(tagheap: Tagheap, *arguments: str | Path) -> Json:
-    run = tagheap.run(ROUNDS, *arguments)
+def measure(tagheap: Tagheap, suite: Suite, folder: Path, names: list[str]) -> Measured:
+    print(f"measuring {suite.title}", file=sys.stderr)
+    path = folder / "traces" / suite.folder
+    run = tagheap.run("--rounds=15", BUDGET, f"--align={suite.align}", "--strategy", ",".join(names), path)
     for row in run["results"]:
         if row["status"] in ("invalid", "out-of-memory"):
             sys.exit(f"nothing written: {row['strategy']} is {row['status']} on {row['trace']}: {row['cause']}")
-    return run
-
-
-def tables(run: Json) -> str:
-    return f"{summary_table(run)}\n\n{trace_table(run)}"
-
-
-def course_section(tagheap: Tagheap, folder: Path, suite: CourseSuite) -> str:
-    print(f"measuring {suite.name}", file=sys.stderr)
-    names = [name for name in tagheap.names() if suite.with_textbook or "+" not in name]
-    run = measure(tagheap, f"--align={suite.align}", "--strategy", ",".join(names), folder / "traces" / suite.name)
-    return f"## Course suite `{suite.name}`\n\n{suite.about}, at `--align {suite.align}`.\n\n{tables(run)}\n\n"
+    return Measured(suite, run)
 
 
 def latency_table(tagheap: Tagheap, names: list[str]) -> str:
@@ -125,36 +59,52 @@ def peer_versions() -> str:
     return ", ".join(f"`{name}` {locked[name]}" for name in crates)
 
 
+def picture(measured: Measured, names: list[str]) -> str:
+    shown = [summary for summary in measured.run["summary"] if summary["strategy"] in names and summary["throughput"]]
+    plainly_named = [{**summary, "strategy": summary["strategy"].removesuffix(GLOBAL)} for summary in shown]
+    return chart.draw(plainly_named, f"{measured.trace_count} recorded programs; one thread; ours in the layout of Global")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", nargs="?", type=Path, help="course material, with the suites under traces/")
-    folder: Path | None = parser.parse_args().folder
-    for suite in COURSE_SUITES if folder else []:
-        if not (folder / "traces" / suite.name).is_dir():
-            parser.error(f"{folder} has no traces/{suite.name}")
+    course: Path | None = parser.parse_args().folder
+    folders = {OWN: ROOT} | ({COURSE: course} if course else {})
+    suites = [suite for suite in SUITES if suite.home in folders]
+    for suite in suites:
+        if not (folders[suite.home] / "traces" / suite.folder).is_dir():
+            parser.error(f"{folders[suite.home]} has no traces/{suite.folder}")
     if not shutil.which("valgrind"):
         parser.error("counting instructions needs valgrind")
 
     tagheap = Tagheap("--release", "--features=jemalloc")
-    print("measuring our traces", file=sys.stderr)
-    own = measure(tagheap, "--budget=1")
-    charted = [summary for summary in own["summary"] if summary["strategy"] in CHARTED and summary["throughput"]]
-    traces = own["summary"][0]["traces"]
-    courses = "".join(course_section(tagheap, folder, suite) for suite in COURSE_SUITES if folder)
+    known = tagheap.names()
+    ours, peers = ([name for name in names if name in known] for names in (MAIN, PEERS))
+    names = [*(name + layout for name in ours for layout in (GLOBAL, "")), "segregated", *peers]
+    measured = [measure(tagheap, suite, folders[suite.home], names) for suite in suites]
+    command = "just results FOLDER" if course else "just results"
+    blocks = {
+        "machine": f"Measured by `{command}` on {machine()}.\nPeers: {peer_versions()}.",
+        "utilization": suite_tables.utilization(measured),
+        "speed": suite_tables.speed(measured),
+        "losses": suite_tables.losses(measured),
+        "classic": "Not measured: it needs `just results FOLDER`.",
+    }
+    if course:
+        # On these traces `bump` only waits for the system to clear gigabytes.
+        rivals = [name for name in known if name != "bump"]
+        blocks["classic"] = suite_tables.scores(measure(tagheap, CLASSIC_AT_8, course, rivals))
     print("measuring latency and scaling", file=sys.stderr)
-    page = Template(Path(__file__).with_name("results.md.in").read_text(encoding="utf-8")).substitute(
-        command="just results FOLDER" if folder else "just results",
-        machine=machine(),
-        peers=peer_versions(),
-        own=tables(own),
-        courses=courses,
-        latency=latency_table(tagheap, [name for name in CHARTED if name in tagheap.names() and name != "segregated"]),
-        scaling=scaling.tables(tagheap),
-    )
-    picture = chart.draw(charted, f"tagheap's {traces} traces, generated and recorded from real programs; one thread")
-    (ROOT / "docs/results.md").write_text(page, encoding="utf-8")
-    (ROOT / "docs/chart.svg").write_text(picture, encoding="utf-8")
-    print("wrote docs/results.md and docs/chart.svg", file=sys.stderr)
+    blocks["latency"] = latency_table(tagheap, [name for name in ours + peers if name != "linked-list"])
+    blocks["scaling"] = scaling.tables(tagheap)
+
+    for name, table in blocks.items():
+        figures.write(name, PAGE, table)
+    charted = next(one for one in measured if one.suite.folder == CHARTED)
+    (ROOT / "docs/chart.svg").write_text(picture(charted, [name + GLOBAL for name in ours] + peers), encoding="utf-8")
+    headlined = [one for one in measured if one.suite.headline]
+    figures.write("headline", ROOT / "README.md", suite_tables.headline(headlined))
+    print("wrote docs/results.md, docs/chart.svg and the README's table", file=sys.stderr)
 
 
 if __name__ == "__main__":
