@@ -31,6 +31,7 @@ async function chooseTrace(page, label) {
 
 test('choosing a trace and moving the slider redraw the figures', () => visit('all.html', LAPTOP, async (page) => {
   const figures = () => Promise.all(['#heap-0', '#heap-1', '#timeline', '#peak'].map((id) => page.innerHTML(id)));
+  await chooseTrace(page, 'power-law');
   const first = await figures();
   await chooseTrace(page, 'alternating');
   const atPeak = await figures();
@@ -49,7 +50,7 @@ test('the map and the bars agree with the figures of the run', () => visit('all.
   await chooseTrace(page, 'alternating');
   for (const { strategy, trace, utilization } of run.results) {
     if (trace !== 'alternating' || utilization === null) continue;
-    const row = page.locator('#peak tbody tr', { has: page.getByText(new RegExp(`^${strategy.replace('+', '\\+')}( peer)?$`)) });
+    const row = page.locator('#peak tbody tr', { has: page.getByText(new RegExp(`^${strategy.replace('+', '\\+')}( peer| limit)?$`)) });
     assert.equal(await row.locator('b').innerText(), `${(utilization * 100).toFixed(1)}%`);
   }
   await page.selectOption('#strategy-1', { label: 'segregated' });
@@ -58,20 +59,43 @@ test('the map and the bars agree with the figures of the run', () => visit('all.
   const areas = await page.locator('#heap-1 .heap-map path:not(.unclaimed)').evaluateAll((paths) =>
     paths.map((path) => [...(path.getAttribute('d') ?? '').matchAll(/h([\d.]+)/g)].reduce((total, [, width]) => total + Number(width), 0)));
   const painted = (100 * areas[0]) / areas.reduce((total, area) => total + area);
-  assert(Math.abs(painted - parseFloat(verdict)) < 1, `${painted} against ${verdict}`);
+  const sizes = await page.locator('#heap-1 .shares li').evaluateAll((items) => items.map((item) => Number(item.title.replace(/\D/g, ''))));
+  const payload = (100 * sizes[0]) / sizes.reduce((total, size) => total + size);
+  assert(Math.abs(painted - payload) < 1, `${painted} against ${payload}`);
+  const percentages = (await page.innerText('#heap-1')).match(/[\d.]+%/g);
+  assert.deepEqual(percentages, [await page.locator('#peak tr', { has: page.getByText('segregated', { exact: true }) }).locator('b').innerText()]);
 
   await page.selectOption('#strategy-1', { label: 'talc' });
-  assert.match(await page.innerText('#heap-1 .shares'), /^Payload .*\sNot told apart [\d.]+%$/);
+  assert.match(await page.innerText('#heap-1 .shares'), /^Payload .*\sNot told apart [\d.]+\sKiB$/);
   await page.selectOption('#strategy-1', { label: 'system' });
   assert.match(await page.innerText('#heap-1'), /from the system/);
 }));
 
 test('the best trade-offs are those that nothing betters', () => visit('all.html', LAPTOP, async (page) => {
-  const rivals = run.summary.flatMap(({ strategy, utilization, throughput }) => (utilization && throughput ? { strategy, utilization, throughput } : []));
+  const rivals = run.summary.flatMap(({ strategy, utilization, throughput }) => (utilization && throughput && strategy !== 'bump' ? { strategy, utilization, throughput } : []));
   const best = rivals.filter((one) => !rivals.some((other) => other.utilization >= one.utilization && other.throughput > one.throughput));
   const marked = await page.locator('#trade-off-chart g:has(.ring) text').allTextContents();
   assert.deepEqual(marked.sort(), best.map((one) => one.strategy).sort());
 }));
+
+test('bump is shown as the limit, and wins nothing', () => visit('all.html', LAPTOP, async (page) => {
+  assert.doesNotMatch(await page.innerText('#headlines'), /bump/);
+  assert.match(await page.locator('#trade-off-chart .limit text').textContent() ?? '', /bump/);
+  await page.selectOption('#measure', 'throughput');
+  assert.equal(await page.locator('#matrix tr:has-text("bump") .best').count(), 0);
+  assert(await page.locator('#matrix .best').count() >= 3);
+}));
+
+test('the maps open on the trace and the moment where the two heaps differ most', () => {
+  writeTrace('alike', 'a 0 100000\n');
+  // After the peak, `bump` alone keeps growing.
+  writeTrace('apart', `a 0 9000\nf 0\n${'a 0 8000\nf 0\n'.repeat(9)}`);
+  tagheap(['run', '--no-timing', '--strategy', 'tlsf,bump', '--html', 'apart.html', 'alike', 'apart']);
+  return visit('apart.html', LAPTOP, async (page) => {
+    assert.equal(await page.innerText('#trace option:checked'), 'apart');
+    assert.match(await page.innerText('#moment-text'), /^After operation (19|20) /);
+  });
+});
 
 test('the table sorts both ways, and a figure opens its heap', () => visit('all.html', LAPTOP, async (page) => {
   for (const direction of [-1, 1]) {
@@ -80,7 +104,7 @@ test('the table sorts both ways, and a figure opens its heap', () => visit('all.
     assert(new Set(figures).size > 3);
     assert.deepEqual(figures, [...figures].sort((one, other) => direction * (one - other)));
   }
-  const [wasteful] = await columnText(page, 1);
+  const [wasteful] = (await columnText(page, 1))[0].split(' ');
   await page.click('#matrix tbody tr:first-child td:nth-child(4) button');
   await settled(page);
   assert.equal(await page.innerText('#trace option:checked'), 'alternating');
@@ -99,11 +123,13 @@ test('the keyboard alone sorts, chooses a trace and moves the slider', () => vis
       await page.keyboard.press('Tab');
     }
   };
+  await chooseTrace(page, 'power-law');
   await tabTo('#matrix th:first-child button');
   await page.keyboard.press('Enter');
-  assert.equal((await columnText(page, 1))[0], 'bump');
+  const names = run.summary.map(({ strategy }) => strategy).sort((one, other) => one.localeCompare(other));
+  assert.equal((await columnText(page, 1))[0].split(' ')[0], names[0]);
   await page.keyboard.press('Space');
-  assert.equal((await columnText(page, 1))[0], 'tlsf');
+  assert.equal((await columnText(page, 1))[0].split(' ')[0], names.at(-1));
   await tabTo('#trace');
   await page.keyboard.press('ArrowDown');
   await settled(page);
@@ -122,6 +148,10 @@ for (const [name, screen] of Object.entries({ laptop: LAPTOP, phone: PHONE })) {
   test(`on a ${name} nothing overflows, and no label covers another`, () => visit('all.html', screen, async (page) => {
     assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), screen.viewport.width);
     await page.locator('#partial').evaluate((/** @type {HTMLInputElement} */ box) => box.checked || box.click());
+    await page.check('#name-all');
+    const clipped = await page.locator('svg text').evaluateAll((texts) => texts.filter((text) =>
+      text.getBoundingClientRect().right > (text.closest('svg')?.getBoundingClientRect().right ?? 0) + 0.5).map((text) => text.textContent));
+    assert.deepEqual(clipped, []);
     const boxes = await page.locator('#trade-off-chart .label').evaluateAll((labels) =>
       labels.map((label) => ({ text: label.textContent, ...label.getBoundingClientRect().toJSON() })));
     assert(boxes.length > 20);

@@ -29,9 +29,11 @@ function horizontalRule(plot, y, text) {
 
 /** @param {Box} plot @param {number} x @param {string} text */
 function verticalRule(plot, x, text) {
+  // The last tick may lie at the very edge.
+  const middle = Math.min(x, plot.right - textWidth(text, false) / 2);
   return svg('g', {},
     svg('line', { class: 'grid', x1: x, x2: x, y1: plot.top, y2: plot.bottom }),
-    svg('text', { class: 'axis', x, y: plot.bottom + 16, 'text-anchor': 'middle' }, text));
+    svg('text', { class: 'axis', x: middle, y: plot.bottom + 16, 'text-anchor': 'middle' }, text));
 }
 
 /** @param {number[][]} points */

@@ -9,7 +9,7 @@
  * @property {Trace[]} traces
  *
  * @typedef {{utilization: number | null, throughput: number | null, spread: number | null}} Figures
- * @typedef {Figures & {strategy: string, about: string, kind: string, traces: number, completed: number}} Strategy
+ * @typedef {Figures & {strategy: string, about: string, kind: string, group: string, traces: number, completed: number}} Strategy
  * @typedef {Figures & {status: string, cause: string | null, heap_bytes: number | null, state_bytes: number | null, film: string | null}} Outcome
  * @typedef {{name: string, ops: number, peak_payload: number, outcomes: Outcome[], schedule: Schedule | null}} Trace
  * @typedef {{stops: {done: number, after: string}[], peak: number, points: number[], live: number[], close_up_bytes: number}} Schedule
@@ -42,7 +42,10 @@ async function unpackFilm(packed) {
 }
 
 /** @param {Strategy} strategy */
-const isPeer = (strategy) => strategy.kind !== 'strategy';
+const isPeer = (strategy) => strategy.group === 'peer';
+
+/** Whether it only shows how fast an allocator could be, and is no rival. @param {{group: string}} strategy */
+const isLimit = (strategy) => strategy.group === 'limit';
 
 /** @param {Strategy} strategy */
 const isComplete = (strategy) => strategy.completed === strategy.traces;

@@ -20,8 +20,9 @@ class Explorer {
       control(`strategy-${side}`).value = String(inArena[side] ?? inArena[0] ?? 0);
       byId(`strategy-${side}`).addEventListener('change', () => this.draw());
     }
+    control('trace').value = String(this.mostTellingTrace());
     this.curves = report.strategies.map((strategy, index) =>
-      html('input', inArena.slice(0, 4).includes(index) || (isPeer(strategy) && isComplete(strategy)) ? { type: 'checkbox', checked: '' } : { type: 'checkbox' }));
+      html('input', inArena.slice(0, 3).includes(index) || (isPeer(strategy) && isComplete(strategy)) ? { type: 'checkbox', checked: '' } : { type: 'checkbox' }));
     byId('curves').replaceChildren(...inArena.map((index) => html('label', {}, this.curves[index], names[index])));
     byId('categories').replaceChildren(...CATEGORIES.map((category) =>
       html('div', {}, html('dt', {}, swatch(category), category.name), html('dd', {}, category.meaning))));
@@ -51,8 +52,8 @@ class Explorer {
     byId('trace').focus({ preventScroll: true });
   }
 
-  /** Unpacks the chosen trace's films, and goes to its peak. */
-  async load() {
+  /** Unpacks the chosen trace's films, and goes to its peak, or to where the two heaps part. */
+  async load(toTheParting = false) {
     this.pause();
     const wanted = control('trace').value;
     const trace = this.report.traces[Number(wanted)];
@@ -69,11 +70,30 @@ class Explorer {
       : 'The page had no room for the maps of this trace. Run it with fewer others to see them.';
     if (schedule) {
       control('moment').max = String(schedule.stops.length - 1);
-      control('moment').value = String(schedule.peak);
-      control('place').value = String(this.mostTellingPlace(films, schedule.peak));
+      control('moment').value = String(toTheParting ? this.mostTellingStop(films, schedule.peak) : schedule.peak);
+      control('place').value = String(this.mostTellingPlace(films, this.stop));
     }
     this.draw();
     byId('inside').ariaBusy = 'false';
+  }
+
+  /** Where the two heaps differ most in utilization, of the traces that have maps of both. */
+  mostTellingTrace() {
+    const chosen = this.chosen;
+    const gaps = this.report.traces.map(({ outcomes }) => {
+      const [one, other] = chosen.map((index) => outcomes[index]);
+      return one.film && other.film ? Math.abs((one.utilization ?? 0) - (other.utilization ?? 0)) : -1;
+    });
+    return gaps.reduce((widest, gap, index) => (gap > gaps[widest] ? index : widest), 0);
+  }
+
+  /** The peak, unless the two heaps' sizes are much further apart at another stop. @param {(Film | null)[]} films @param {number} peak */
+  mostTellingStop(films, peak) {
+    const [one, other] = this.chosen.map((index) => films[index]);
+    if (!one || !other) return peak;
+    const gaps = one.frames.map((frame, stop) => Math.abs(frame.heap_bytes - other.frames[stop].heap_bytes));
+    const widest = Math.max(...gaps);
+    return gaps[peak] * 2 >= widest ? peak : gaps.indexOf(widest);
   }
 
   /** Where the close-ups show the most that is not payload. @param {(Film | null)[]} films @param {number} stop */
@@ -140,7 +160,8 @@ class Explorer {
       const width = holder.clientWidth;
       const grid = gridFor(control('same-scale').checked ? both : [film], width);
       const place = Number(control('place').value);
-      holder.replaceChildren(...heapFigure({ film, frame: film.frames[stop], grid, place, closeUpBytes: schedule.close_up_bytes, width }, look));
+      const { utilization } = trace.outcomes[index];
+      holder.replaceChildren(...heapFigure({ film, utilization, frame: film.frames[stop], grid, place, closeUpBytes: schedule.close_up_bytes, width }, look));
     });
   }
 }

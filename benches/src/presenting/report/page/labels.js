@@ -37,10 +37,10 @@ function* placesAround({ x, y, width }) {
 
 /**
  * A box for each anchor's label. The earlier anchors get the better places.
- * @param {Anchor[]} anchors @param {Box} bounds
+ * @param {Anchor[]} anchors @param {Anchor[]} points All that have a mark. @param {Box} bounds
  */
-function placeLabels(anchors, bounds) {
-  const marks = anchors.map(({ x, y }) => around(x, y, 7));
+function placeLabels(anchors, points, bounds) {
+  const marks = points.map(({ x, y }) => around(x, y, 7));
   /** @type {Box[]} */ const labels = [];
   /** @type {Box[]} */ const leaders = [];
   /** @param {Box} box @param {Box[]} others */
@@ -50,7 +50,7 @@ function placeLabels(anchors, bounds) {
     for (const box of placesAround(anchor)) {
       if (box.distance >= best.cost) break;
       if (box.left < bounds.left || box.right > bounds.right || box.top < bounds.top || box.bottom > bounds.bottom) continue;
-      const spaced = { ...box, left: box.left - 3, right: box.right + 3 };
+      const spaced = { left: box.left - 8, right: box.right + 8, top: box.top - 1, bottom: box.bottom + 1 };
       const crossings = hits(box, leaders) + sum(leaderTrail(anchor, box).map((dot) => hits(dot, labels)));
       const cost = box.distance + 25 * crossings + 1000 * (hits(spaced, labels) + hits(box, marks));
       if (cost < best.cost) best = { cost, box };

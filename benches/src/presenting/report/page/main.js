@@ -2,14 +2,16 @@
 
 /** @param {Run} report */
 function drawHeadlines(report) {
-  const entries = entriesOf(report).filter((entry) => !entry.partial);
+  const complete = entriesOf(report).filter((entry) => !entry.partial);
+  const entries = complete.filter((entry) => !isLimit(entry));
+  const limit = complete.find(isLimit);
   /** @param {string} label @param {string} value @param {string} detail */
   const headline = (label, value, detail) => html('div', {}, html('dt', {}, label), html('dd', {}, value, html('small', {}, detail)));
   /** @param {string} label @param {Measure} measure @param {(value: number) => string} show */
-  const winner = (label, measure, show) => {
+  const winner = (label, measure, show, remark = '') => {
     const [first, second] = entries.flatMap((entry) => (entry[measure] === null ? [] : { name: entry.name, value: entry[measure] }))
       .sort((one, other) => other.value - one.value);
-    return first ? headline(label, first.name, `${show(first.value)}${second ? `, then ${second.name} at ${show(second.value)}` : ''}`) : '';
+    return first ? headline(label, first.name, `${show(first.value)}${second ? `, then ${second.name} at ${show(second.value)}` : ''}${remark}`) : '';
   };
   const replays = report.trace_count * report.strategies.length;
   const completed = sum(report.strategies.map((strategy) => strategy.completed));
@@ -19,7 +21,8 @@ function drawHeadlines(report) {
   const among = report.strategies.every(isComplete) ? '' : ' that completed every trace';
   byId('headlines').replaceChildren(
     winner(`Tightest${among}`, 'utilization', percent),
-    winner(`Fastest${among}`, 'throughput', (value) => `${mops(value)} Mops/s`),
+    winner(`Fastest${among}`, 'throughput', (value) => `${mops(value)} Mops/s`,
+      limit?.throughput ? `. The limit, with no reuse of memory, is ${mops(limit.throughput)}` : ''),
     headline('Replays completed', `${grouped(completed)} of ${grouped(replays)}`, rest));
   byId('scope').textContent = `${count(report.strategies.length, 'allocator')} on ${count(report.trace_count, 'trace')}, with ${count(report.ops, 'operation')} in all.`
     + (omitted ? ` The means cover every trace, but the page had no room to list ${grouped(omitted)} of them.` : '');
@@ -37,7 +40,7 @@ function start() {
   setUpTable(report, (trace, strategy) => explorer.open(trace, strategy));
   listFailures(report);
   drawTradeOffs();
-  explorer.load();
+  explorer.load(true);
 
   let width = document.body.clientWidth;
   new ResizeObserver(() => requestAnimationFrame(() => {

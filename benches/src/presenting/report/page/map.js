@@ -2,7 +2,7 @@
 
 /**
  * @typedef {{tileBytes: number, columns: number, rows: number}} Grid
- * @typedef {{film: Film, frame: Frame, grid: Grid, place: number, closeUpBytes: number, width: number}} View
+ * @typedef {{film: Film, utilization: number | null, frame: Frame, grid: Grid, place: number, closeUpBytes: number, width: number}} View
  */
 
 /** How many places the close-up's slider has. */
@@ -95,11 +95,14 @@ function closeUp({ film, frame, place, closeUpBytes, width }) {
   return [html('p', { class: 'caption' }, `○ Close-up at ${bytes(film.close_ups[index])}: ${what}`), strip];
 }
 
-/** Names the largest loss. @param {Frame} frame */
-function verdict({ heap_bytes, totals, holes, largest_hole }) {
+/**
+ * Names the largest loss. The moment is told in bytes: a share of it would pass for a second utilization.
+ * @param {View} view
+ */
+function verdict({ utilization, frame: { heap_bytes, totals, holes, largest_hole } }) {
   const [payload, ...losses] = totals;
   const worst = Math.max(...losses);
-  const share = percent(worst / heap_bytes);
+  const share = bytes(worst);
   const loss = [
     `Tags take ${share}.`,
     `Padding takes ${share}.`,
@@ -107,15 +110,16 @@ function verdict({ heap_bytes, totals, holes, largest_hole }) {
     `${share} is free, in ${count(holes, 'hole')}${holes > 1 ? ` of ${bytes(Math.round(worst / holes))} on average; the largest is ${bytes(largest_hole)}` : ''}.`,
     'The rest cannot be told apart.',
   ][losses.indexOf(worst)];
-  return html('p', { class: 'verdict' }, html('b', {}, percent(payload / heap_bytes)), ` of ${bytes(heap_bytes)} is payload. ${worst > 0 ? loss : ''}`);
+  return html('p', { class: 'verdict' }, utilization === null ? '' : html('b', {}, `${percent(utilization)} utilization. `),
+    `Here ${bytes(payload)} of ${bytes(heap_bytes)} is payload. ${worst > 0 ? loss : ''}`);
 }
 
 /** @param {Frame} frame */
-function shareList({ heap_bytes, totals }) {
+function shareList({ totals }) {
   const surveyed = totals[totals.length - 1] === 0;
   return html('ul', { class: 'shares' }, ...CATEGORIES.flatMap((category, index) =>
     (index === 0 || surveyed !== (category.key === 'untold')
-      ? html('li', { title: count(totals[index], 'byte') }, swatch(category), `${category.name} `, html('b', {}, percent(totals[index] / heap_bytes)))
+      ? html('li', { title: count(totals[index], 'byte') }, swatch(category), `${category.name} `, html('b', {}, bytes(totals[index])))
       : [])));
 }
 
@@ -123,7 +127,7 @@ function shareList({ heap_bytes, totals }) {
 function heapFigure(view, look) {
   const { tileBytes, columns } = view.grid;
   return [
-    verdict(view.frame),
+    verdict(view),
     heapMap(view, look),
     html('p', { class: 'caption' }, `A tile is ${bytes(tileBytes)}, and a row ${bytes(tileBytes * columns)}.`),
     ...closeUp(view),

@@ -3,7 +3,7 @@
 /**
  * @typedef {'utilization' | 'throughput'} Measure
  * @typedef {(trace: number, strategy: number) => void} Opener
- * @typedef {{value: number | null, partial: boolean, outcome?: Outcome}} Cell
+ * @typedef {{value: number | null, partial: boolean, limit: boolean, outcome?: Outcome}} Cell
  * @typedef {{name: string, title: string, trace?: number, cells: Cell[]}} Column
  */
 
@@ -14,14 +14,14 @@ const FAILURES_LISTED = 500;
 function columnsOf(report, measure, page) {
   const names = shortNames(report.traces.map((trace) => trace.name));
   const first = page * TRACES_PER_PAGE;
-  const means = report.strategies.map((strategy) => ({ value: strategy[measure], partial: !isComplete(strategy) }));
+  const means = report.strategies.map((strategy) => ({ value: strategy[measure], partial: !isComplete(strategy), limit: isLimit(strategy) }));
   return [
     { name: 'Mean', title: 'Over all traces', cells: means },
     ...report.traces.slice(first, first + TRACES_PER_PAGE).map((trace, index) => ({
       name: names[first + index],
       title: trace.name,
       trace: first + index,
-      cells: trace.outcomes.map((outcome) => ({ value: outcome[measure], partial: false, outcome })),
+      cells: trace.outcomes.map((outcome, row) => ({ value: outcome[measure], partial: false, limit: means[row].limit, outcome })),
     })),
   ];
 }
@@ -34,7 +34,7 @@ function compareCells(one, other, direction) {
 
 /** @param {Column} column @param {number} row @param {Measure} measure @param {Opener} open */
 function tableCell({ cells, trace }, row, measure, open) {
-  const { value, partial, outcome } = cells[row];
+  const { value, partial, limit, outcome } = cells[row];
   if (outcome && outcome.status !== 'ok') {
     return html('td', { class: outcome.status, title: outcome.cause ?? '' }, outcome.status === 'over-budget' ? 'too slow' : outcome.status);
   }
@@ -42,16 +42,16 @@ function tableCell({ cells, trace }, row, measure, open) {
   const show = measure === 'utilization' ? (/** @type {number} */ share) => (share * 100).toFixed(1) : mops;
   const text = show(value);
   if (partial) return html('td', {}, `(${text})`);
-  const best = Math.max(...cells.map((cell) => (cell.partial ? 0 : cell.value ?? 0)));
+  const best = Math.max(...cells.map((cell) => (cell.partial || cell.limit ? 0 : cell.value ?? 0)));
   // Utilizations lie close together, and speeds far apart.
-  const merit = (value / best) ** (measure === 'utilization' ? 5 : 1);
+  const merit = limit ? 0 : (value / best) ** (measure === 'utilization' ? 5 : 1);
   const content = trace !== undefined && outcome?.film ? button(text, () => open(trace, row), { tabindex: -1 }) : text;
-  return html('td', { class: text === show(best) ? 'best' : '', style: `--merit:${merit.toFixed(2)}`, title: outcome ? describeFigures(outcome) : '' }, content);
+  return html('td', { class: !limit && text === show(best) ? 'best' : '', style: `--merit:${merit.toFixed(2)}`, title: outcome ? describeFigures(outcome) : '' }, content);
 }
 
 /** @param {Strategy} strategy */
 const strategyHeading = (strategy) =>
-  html('th', { scope: 'row', title: strategy.about }, strategy.strategy, isPeer(strategy) ? html('small', {}, ' peer') : '');
+  html('th', { scope: 'row', title: strategy.about }, strategy.strategy, isPeer(strategy) || isLimit(strategy) ? html('small', {}, ` ${strategy.group}`) : '');
 
 /** @param {Run} report @param {Opener} open */
 function setUpTable(report, open) {
