@@ -17,10 +17,7 @@ fn main() -> io::Result<()> {
     let mut list = String::new();
     if let Some(root) = root {
         println!("cargo::rerun-if-changed={}", root.canonicalize()?.display());
-        // The other suites are replayed only when they are named.
-        for suite in ["generated", "recorded"] {
-            list_traces(&root.join(suite), &format!("traces/{suite}"), &mut list)?;
-        }
+        list_traces(&root, "traces", &mut list)?;
     }
     fs::write(folder("OUT_DIR").join("traces.rs"), format!("&[{list}]"))
 }

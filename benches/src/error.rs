@@ -11,13 +11,15 @@ pub enum Error {
     #[error(transparent)]
     Trace(#[from] tagheap_trace::Error),
     /// No contender has this name.
-    #[error("unknown strategy {name:?}; the known ones are {}", known.join(", "))]
+    #[error("unknown strategy {name:?}; {}", hint(meant.as_deref(), known))]
     #[non_exhaustive]
     UnknownStrategy {
         /// The name that was asked for.
         name: String,
         /// The names that there are.
         known: Vec<String>,
+        /// The one that it looks like a slip for.
+        meant: Option<String>,
     },
     /// The heap limit is more than the process may map.
     #[error("cannot reserve a heap of {size} bytes: {cause}; try a smaller heap limit")]
@@ -34,4 +36,12 @@ pub enum Error {
     /// The results could not be written.
     #[error("cannot write the output: {0}")]
     Output(#[from] io::Error),
+}
+
+fn hint(meant: Option<&str>, known: &[String]) -> String {
+    let known = known.join(", ");
+    match meant {
+        Some(meant) => format!("did you mean {meant}? The known ones are {known}"),
+        None => format!("the known ones are {known}"),
+    }
 }

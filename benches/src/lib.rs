@@ -11,6 +11,7 @@ mod presenting;
 
 mod cli;
 mod error;
+mod spelling;
 mod text;
 
 pub use cli::command;

@@ -13,12 +13,14 @@ mod run;
 mod with;
 
 use std::io::{self, ErrorKind};
+use std::path::Path;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::contenders::contender::Contender;
 use crate::error::Error;
+use crate::spelling::nearest;
 use crate::text::note;
 
 /// Compares allocators on allocation traces. With no command, it does `run`.
@@ -83,6 +85,10 @@ impl Verdict {
 /// Asked for help, or given arguments that it cannot parse, it ends the process.
 pub fn command(contenders: impl IntoIterator<Item = Contender>) -> ExitCode {
     let contenders: Vec<_> = contenders.into_iter().collect();
+    if let Some(complaint) = mistyped_command() {
+        note(complaint);
+        return ExitCode::from(2);
+    }
     let arguments = Arguments::parse();
     let outcome = match arguments.command.unwrap_or(Command::Run(arguments.run)) {
         Command::Run(run) => run.run(contenders),
@@ -105,4 +111,14 @@ pub fn command(contenders: impl IntoIterator<Item = Contender>) -> ExitCode {
             ExitCode::from(2)
         }
     }
+}
+
+/// The parser would take a mistyped command for the path of a trace.
+fn mistyped_command() -> Option<String> {
+    let word = std::env::args_os().nth(1)?.into_string().ok()?;
+    let parser = Arguments::command();
+    let commands = parser.get_subcommands().map(clap::Command::get_name);
+    let meant = nearest(&word, commands.chain(["help"]))?;
+    (meant != word && !word.starts_with('-') && !Path::new(&word).exists())
+        .then(|| format!("there is no command or file {word:?}; did you mean `tagheap {meant}`?"))
 }

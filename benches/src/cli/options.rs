@@ -17,7 +17,8 @@ pub(super) struct Selection {
     /// Trace files, folders of them, or - for standard input [default: the built-in traces]
     #[arg(value_name = "FILE|DIR")]
     pub(super) paths: Vec<PathBuf>,
-    /// The strategies and peers to run, as `tagheap list` names them [default: all]
+    /// The strategies and peers to run, as `tagheap list` names them. NAME:global is one of ours
+    /// in the layout of its `Global` [default: all]
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     pub(super) strategy: Vec<String>,
     /// The least alignment of every block [default: 16, or 8 beside a C file from before 2016]
@@ -26,13 +27,18 @@ pub(super) struct Selection {
     /// The arena's size, such as 64K, 20M or 8G [default: 4G, or what the process may map]
     #[arg(long, value_name = "BYTES", value_parser = bytes)]
     heap_limit: Option<usize>,
-    /// Processor time for each strategy on each trace [default: 2, or 0.3 on the built-in traces;
+    /// Processor time for each strategy on each trace [default: 2, or 0.3 on the long built-in traces;
     /// more on a large trace]
     #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true)]
     budget: Option<Duration>,
 }
 
 impl Selection {
+    /// The budget for the short traces, which every strategy is to complete.
+    pub(super) fn patient_budget(&self) -> Budget {
+        self.budget.map_or(Budget::DEFAULT, Budget::Exactly)
+    }
+
     pub(super) fn comparison(&self, contenders: Vec<Contender>) -> Result<Comparison, Error> {
         self.comparison_with(&[], contenders)
     }

@@ -20,6 +20,9 @@ use crate::presenting::report::{self, Destination};
 use crate::presenting::table::PerTrace;
 use crate::text::{inert, note};
 
+/// With more, the first command would keep a new user waiting.
+const SHORT_ROUNDS: usize = 5;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 enum Format {
     Table,
@@ -31,6 +34,9 @@ enum Format {
 pub(super) struct Run {
     #[command(flatten)]
     selection: Selection,
+    /// With no path: replay the long built-in traces, and not the short ones. It takes most of a minute
+    #[arg(long, conflicts_with = "paths")]
+    long: bool,
     /// How the results are written
     #[arg(long, value_enum, default_value = "table")]
     format: Format,
@@ -40,9 +46,9 @@ pub(super) struct Run {
     /// Measure validity and utilization only
     #[arg(long)]
     no_timing: bool,
-    /// How many interleaved rounds are timed
-    #[arg(long, value_name = "N", default_value_t = Comparison::DEFAULT_ROUNDS as u16, value_parser = value_parser!(u16).range(1..))]
-    rounds: u16,
+    /// How many interleaved rounds are timed [default: 11, or 5 on the short traces]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..))]
+    rounds: Option<u16>,
     /// Run the heap checker after every operation
     #[arg(long)]
     check: bool,
@@ -58,20 +64,28 @@ pub(super) struct Run {
 
 impl Run {
     pub(super) fn run(self, contenders: Vec<Contender>) -> Result<Verdict, Error> {
-        let rounds = if self.no_timing {
-            0
-        } else {
-            self.rounds.into()
-        };
-        let comparison = self
+        let mut comparison = self
             .selection
             .comparison_with(&self.with.contenders(self.check)?, contenders)?
-            .rounds(rounds)
             .check(self.check);
         let read_baseline = |path| Baseline::read(path, comparison.align.bytes());
         let baseline = self.baseline.as_deref().map(read_baseline).transpose()?;
         let destination = self.html.as_deref().map(Destination::check).transpose()?;
-        let traces = input::load(&self.selection.paths)?;
+        let (traces, usual_rounds) = if self.wants_short_traces(baseline.as_ref()) {
+            comparison.budget = self.selection.patient_budget();
+            (input::short_traces()?, SHORT_ROUNDS)
+        } else {
+            (
+                input::load(&self.selection.paths)?,
+                Comparison::DEFAULT_ROUNDS,
+            )
+        };
+        let rounds = if self.no_timing {
+            0
+        } else {
+            self.rounds.map_or(usual_rounds, usize::from)
+        };
+        let comparison = comparison.rounds(rounds);
         if cfg!(debug_assertions) && rounds > 0 {
             note("warning: this build is not optimised, so its speeds mean little: use --release");
         }
@@ -98,6 +112,12 @@ impl Run {
             ));
         }
         Verdict::after_printing(printed, failed)
+    }
+
+    /// A saved run of the long traces is compared on those.
+    fn wants_short_traces(&self, baseline: Option<&Baseline>) -> bool {
+        let saved_long = baseline.is_some_and(|saved| saved.traces().any(input::is_long));
+        self.selection.paths.is_empty() && !self.long && !saved_long
     }
 
     fn print(&self, results: &Results, baseline: Option<&Baseline>) -> io::Result<()> {

@@ -27,6 +27,22 @@ pub(crate) enum Kind {
     CFile,
 }
 
+/// Where a contender stands in a table, in order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Group {
+    /// Not in the catalogue.
+    Yours,
+    Ours,
+    Textbook,
+    Peer,
+    /// It never reuses memory, and so only shows how fast an allocator could be.
+    Limit,
+}
+
+/// After a strategy's name, this asks for the layout of its `Global`.
+const GLOBAL: &str = ":global";
+
 /// Builds an empty heap in the memory, or fails if that is too small to hold one.
 pub(crate) type Build =
     for<'m> fn(&'m mut [MaybeUninit<u8>], Workload<'_>) -> Option<Box<dyn Allocator + 'm>>;
@@ -43,12 +59,16 @@ pub struct Contender {
     name: String,
     about: String,
     kind: Kind,
+    group: Group,
     engine: Engine,
+    /// Builds it in the layout of its `Global`.
+    build_global: Option<Build>,
 }
 
 impl Contender {
-    /// A policy, or any other design, of your own: `P8` runs at [`Align::Eight`] and `P16` at [`Align::Sixteen`]. They
-    /// are usually one policy over two layouts. `about` is its line in `tagheap list`.
+    /// A policy, or any other design, of your own: `P8` runs at [`Align::Eight`] and `P16` at
+    /// [`Align::Sixteen`]. They are usually one policy over two layouts. `about` is its line in
+    /// `tagheap list`.
     pub fn policy<P8: Design + 'static, P16: Design + 'static>(name: &str, about: &str) -> Self {
         Self::new(name, about, Kind::Strategy, |memory, workload| {
             let source = Slice::new(memory);
@@ -69,6 +89,11 @@ impl Contender {
             name: name.to_owned(),
             about: about.to_owned(),
             kind,
+            group: match kind {
+                Kind::ArenaPeer | Kind::SystemPeer => Group::Peer,
+                Kind::Strategy | Kind::CFile => Group::Yours,
+            },
+            build_global: None,
             engine: Engine::Built(build),
         }
     }
@@ -78,6 +103,8 @@ impl Contender {
             name: name.to_owned(),
             about: format!("your C file, with {}-bit pointers", program.width()),
             kind: Kind::CFile,
+            group: Group::Yours,
+            build_global: None,
             engine: Engine::Compiled(Arc::new(program)),
         }
     }
@@ -88,6 +115,34 @@ impl Contender {
             Engine::Built(_) => None,
             Engine::Compiled(program) => Some(program),
         }
+    }
+
+    pub(crate) fn in_group(self, group: Group) -> Self {
+        Self { group, ..self }
+    }
+
+    /// `D` is the design behind its `Global`.
+    pub(crate) fn with_global<D: Design + 'static>(self) -> Self {
+        Self {
+            build_global: Some(|memory, _| Some(Box::new(Heap::<D, _>::new(Slice::new(memory))))),
+            ..self
+        }
+    }
+
+    /// Itself, and its twin in the layout of `Global` if it has one.
+    pub(crate) fn variants(&self) -> impl Iterator<Item = Self> {
+        let global = self.build_global.map(|build| Self {
+            name: format!("{}{GLOBAL}", self.name),
+            about: format!("{}, in the layout of its Global", self.name),
+            engine: Engine::Built(build),
+            build_global: None,
+            ..*self
+        });
+        [self.clone()].into_iter().chain(global)
+    }
+
+    pub(crate) fn group(&self) -> Group {
+        self.group
     }
 
     pub(crate) fn about(&self) -> &str {

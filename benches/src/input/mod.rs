@@ -5,4 +5,4 @@ mod traces;
 pub(crate) mod workload;
 
 pub use traces::built_in_traces;
-pub(crate) use traces::load;
+pub(crate) use traces::{is_long, load, short_traces};

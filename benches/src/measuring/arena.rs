@@ -6,25 +6,32 @@ use memmap2::{MmapMut, MmapOptions};
 
 use crate::error::Error;
 
-/// The smallest page of any system, and so the alignment of every arena.
+/// The smallest page of any system.
 const PAGE: usize = 4096;
+/// An arena is aligned to its size, up to this. Where a design puts blocks may depend on their
+/// addresses, and its figures must not depend on where the system put the arena.
+const MOST_ALIGNMENT: usize = 64 << 20;
 
 /// Address space that becomes resident only where it is touched.
 #[derive(Debug)]
 pub(crate) struct Arena {
     map: MmapMut,
+    /// Where the arena begins in the map.
+    start: usize,
     size: usize,
 }
 
 impl Arena {
     /// Reserves exactly `size` bytes.
     pub(crate) fn new(size: usize) -> Result<Self, Error> {
+        let align = size.clamp(PAGE, MOST_ALIGNMENT).next_power_of_two();
         let map = MmapOptions::new()
-            .len(size.max(1))
+            .len(size.max(1).saturating_add(align - PAGE))
             .no_reserve_swap()
             .map_anon()
             .map_err(|cause| Error::Arena { size, cause })?;
-        Ok(Self { map, size })
+        let start = map.as_ptr().addr().wrapping_neg() % align;
+        Ok(Self { map, start, size })
     }
 
     /// The heap limit when none is given: all that the compact layouts can address, or less where
@@ -50,7 +57,7 @@ impl Arena {
         #[cfg(target_os = "linux")]
         if self
             .map
-            .advise_range(memmap2::Advice::PopulateWrite, 0, bytes)
+            .advise_range(memmap2::Advice::PopulateWrite, self.start, bytes)
             .is_ok()
         {
             return;
@@ -61,7 +68,10 @@ impl Arena {
     }
 
     pub(crate) fn memory(&mut self) -> &mut [MaybeUninit<u8>] {
-        // SAFETY: the map is at least this long, and is never read as initialised bytes.
-        unsafe { std::slice::from_raw_parts_mut(self.map.as_mut_ptr().cast(), self.size) }
+        // SAFETY: the map has room for the arena at any alignment that whole pages can have, and is
+        // never read as initialised bytes.
+        unsafe {
+            std::slice::from_raw_parts_mut(self.map.as_mut_ptr().add(self.start).cast(), self.size)
+        }
     }
 }

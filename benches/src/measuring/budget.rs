@@ -15,7 +15,7 @@ pub(crate) enum Budget {
 impl Budget {
     /// Lets the implicit lists finish the classic course traces.
     pub(crate) const DEFAULT: Self = Self::AtLeast(Duration::from_secs(2));
-    /// For the built-in traces, on most of which a third of the strategies are quadratic.
+    /// For the long built-in traces, on most of which a third of the strategies are quadratic.
     pub(crate) const BRISK: Self = Self::AtLeast(Duration::from_millis(300));
 
     pub(crate) fn for_trace(self, trace: &Trace, check: bool) -> Duration {

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use tagheap_trace::{Trace, Weight};
 
-use crate::contenders::contender::{Contender, Kind};
+use crate::contenders::contender::{Contender, Group, Kind};
 use crate::measuring::median_time::Timing;
 use crate::measuring::replay::Footprint;
 use crate::measuring::status::{Failure, Status};
@@ -27,6 +27,8 @@ pub struct Row {
     pub(crate) cause: Option<String>,
     #[serde(skip)]
     pub(crate) kind: Kind,
+    #[serde(skip)]
+    pub(crate) group: Group,
     #[serde(skip)]
     pub(crate) weight: Weight,
 }
@@ -63,6 +65,7 @@ impl Row {
             operation: failure.as_ref().and_then(|failure| failure.operation),
             cause: failure.map(|failure| failure.cause),
             kind: contender.kind(),
+            group: contender.group(),
             weight: trace.weight(),
         }
     }

@@ -1,5 +1,6 @@
 //! Rows as tables, data and pages, for people and for programs.
 
+mod advice;
 pub(crate) mod baseline;
 pub(crate) mod generation;
 pub(crate) mod hunt;

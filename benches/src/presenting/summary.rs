@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::contenders::contender::Kind;
+use crate::contenders::contender::{Group, Kind};
 use crate::measuring::averages::{geometric_mean, mean};
 use crate::measuring::rows::{Results, Row};
 use crate::measuring::status::Status;
@@ -16,6 +16,7 @@ pub(crate) const REFERENCE: &str = "talc";
 pub(crate) struct Summary {
     pub(crate) strategy: String,
     pub(crate) kind: Kind,
+    pub(crate) group: Group,
     pub(crate) traces: usize,
     pub(crate) completed: usize,
     pub(crate) utilization: Option<f64>,
@@ -32,6 +33,7 @@ impl Summary {
         Self {
             strategy: rows[0].strategy.clone(),
             kind: rows[0].kind,
+            group: rows[0].group,
             traces: rows.len(),
             completed: rows.iter().filter(|row| row.status == Status::Ok).count(),
             utilization: mean(rows.iter().filter_map(|row| row.utilization)),

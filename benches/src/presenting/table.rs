@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use super::advice::advice;
+use crate::contenders::contender::Group;
 use crate::measuring::rows::{Results, Row};
 use crate::measuring::status::Status;
 use crate::presenting::summary::{REFERENCE, Summary};
@@ -9,6 +11,8 @@ use crate::text::{self, columns, count, figure, inert};
 
 /// More failures than this would push the table off the screen.
 const FAILURES_SHOWN: usize = 8;
+/// A table of a few allocators keeps the order that they were named in, and needs no advice.
+const LONGEST_UNGROUPED: usize = 8;
 
 impl fmt::Display for Results {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -22,27 +26,8 @@ impl fmt::Display for Results {
         )?;
 
         let summaries = self.summaries();
-        let mut lines: Vec<_> = summaries.iter().zip(self.by_contender()).collect();
-        lines.sort_by_key(|(summary, _)| !summary.is_complete());
-        let header = [
-            "strategy",
-            "utilization",
-            "Mops/s",
-            "spread",
-            "vs talc",
-            "index",
-            "status",
-        ];
-        writeln!(
-            f,
-            "{}",
-            columns(
-                &header,
-                lines
-                    .iter()
-                    .map(|(summary, rows)| summary_line(summary, rows))
-            )
-        )?;
+        let is_long = summaries.len() > LONGEST_UNGROUPED;
+        writeln!(f, "{}", summary_table(self, &summaries, is_long))?;
         if summaries
             .iter()
             .any(|summary| !summary.is_complete() && summary.completed > 0)
@@ -77,7 +62,56 @@ impl fmt::Display for Results {
                 failures.len() - FAILURES_SHOWN
             )?;
         }
+        let advice = if is_long {
+            advice(&summaries)
+        } else {
+            Vec::new()
+        };
+        if !advice.is_empty() {
+            writeln!(f, "\n{}", advice.join("\n"))?;
+        }
         Ok(())
+    }
+}
+
+fn summary_table(results: &Results, summaries: &[Summary], grouped: bool) -> String {
+    let group = |summary: &Summary| grouped.then_some(summary.group);
+    let mut lines: Vec<_> = summaries.iter().zip(results.by_contender()).collect();
+    lines.sort_by_key(|(summary, _)| (group(summary), !summary.is_complete()));
+    let header = [
+        "strategy",
+        "utilization",
+        "Mops/s",
+        "spread",
+        "vs talc",
+        "index",
+        "status",
+    ];
+    let cells = lines
+        .iter()
+        .map(|(summary, rows)| summary_line(summary, rows));
+    let table = columns(&header, cells);
+    // The headings go in afterwards, as they are no part of any column.
+    let mut rows = table.lines();
+    let mut text = rows.next().unwrap_or_default().to_owned();
+    let mut current = None;
+    for (row, (summary, _)) in rows.zip(&lines) {
+        if group(summary) != current {
+            current = group(summary);
+            text += &format!("\n\n{}:", heading(summary.group));
+        }
+        text += &format!("\n{row}");
+    }
+    text
+}
+
+fn heading(group: Group) -> &'static str {
+    match group {
+        Group::Yours => "Yours",
+        Group::Ours => "Ours",
+        Group::Textbook => "The textbook's",
+        Group::Peer => "Peers",
+        Group::Limit => "The limit of speed, with no reuse of memory",
     }
 }
 

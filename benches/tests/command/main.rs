@@ -1,5 +1,7 @@
 //! The `tagheap` command, run as a user runs it.
 
+mod first_command;
+mod hunt;
 mod report;
 mod run;
 mod support;

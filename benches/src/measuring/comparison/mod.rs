@@ -18,10 +18,11 @@ use crate::measuring::guard::{Job, start_each};
 use crate::measuring::replay::{Footprint, validate};
 use crate::measuring::rows::{Results, Row, Settings};
 use crate::measuring::status::{Failure, Status};
+use crate::spelling::nearest;
 
 type Validation = Job<Result<Footprint, Failure>>;
 
-/// What `tagheap run` does, with the same defaults.
+/// What `tagheap run` does with the traces that it is given, with the same defaults.
 ///
 /// On Unix each replay runs in a forked process, so a contender that panics, crashes or never
 /// returns costs only its own row. Elsewhere a panic is caught, and a slow contender is stopped
@@ -52,22 +53,27 @@ impl Comparison {
     }
 
     /// Keeps the named contenders, in the order given. It fails on a name that none has.
+    ///
+    /// A name such as `hybrid:global` is one of our strategies in the layout of its `Global`.
     pub fn only(mut self, names: &[impl AsRef<str>]) -> Result<Self, Error> {
+        let offered: Vec<_> = self
+            .contenders
+            .iter()
+            .flat_map(Contender::variants)
+            .collect();
         let mut chosen: Vec<Contender> = Vec::new();
         for name in names.iter().map(AsRef::as_ref) {
             let named = |contender: &&Contender| contender.name() == name;
-            let contender =
-                self.contenders
-                    .iter()
-                    .find(named)
-                    .ok_or_else(|| Error::UnknownStrategy {
-                        name: name.to_owned(),
-                        known: self
-                            .contenders
-                            .iter()
-                            .map(|known| known.name().to_owned())
-                            .collect(),
-                    })?;
+            let contender = offered
+                .iter()
+                .find(named)
+                .ok_or_else(|| Error::UnknownStrategy {
+                    name: name.to_owned(),
+                    known: (self.contenders.iter())
+                        .map(|known| known.name().to_owned())
+                        .collect(),
+                    meant: nearest(name, offered.iter().map(Contender::name)).map(str::to_owned),
+                })?;
             if chosen.iter().find(named).is_none() {
                 chosen.push(contender.clone());
             }

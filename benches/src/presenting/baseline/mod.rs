@@ -46,6 +46,10 @@ impl Baseline {
         }
     }
 
+    pub(crate) fn traces(&self) -> impl Iterator<Item = &str> {
+        self.results.iter().map(|row| row.trace.as_str())
+    }
+
     fn parse(bytes: &[u8]) -> Result<Self, String> {
         #[derive(Deserialize)]
         struct Versioned {
