@@ -59,7 +59,7 @@ test('the map and the bars agree with the figures of the run', () => visit('all.
   const areas = await page.locator('#heap-1 .heap-map path:not(.unclaimed)').evaluateAll((paths) =>
     paths.map((path) => [...(path.getAttribute('d') ?? '').matchAll(/h([\d.]+)/g)].reduce((total, [, width]) => total + Number(width), 0)));
   const painted = (100 * areas[0]) / areas.reduce((total, area) => total + area);
-  const sizes = await page.locator('#heap-1 .shares li').evaluateAll((items) => items.map((item) => Number(item.title.replace(/\D/g, ''))));
+  const sizes = await page.locator('#heap-1 .shares li').evaluateAll((items) => items.map((item) => Number(item.getAttribute('title')?.replace(/\D/g, ''))));
   const payload = (100 * sizes[0]) / sizes.reduce((total, size) => total + size);
   assert(Math.abs(painted - payload) < 1, `${painted} against ${payload}`);
   const percentages = (await page.innerText('#heap-1')).match(/[\d.]+%/g);
