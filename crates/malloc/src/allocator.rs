@@ -3,11 +3,17 @@
 use core::alloc::Layout;
 use core::ptr::NonNull;
 
+use crate::usage::Usage;
+
 /// What every block is aligned to: C's `max_align_t`.
 pub(crate) const MALLOC_ALIGN: usize = 16;
 
 /// The alignment of a request that names none.
 pub(crate) const UNSTATED: usize = 1;
+
+/// Ends the message about a pointer from outside the heap.
+pub(crate) const MAYBE_GLIBCS: &str =
+    " (if a library opened with RTLD_DEEPBIND allocated it, it is glibc's)";
 
 pub(crate) type Block = NonNull<u8>;
 
@@ -27,4 +33,7 @@ pub(crate) trait Allocator {
 
     /// Gives free pages back to the system.
     fn trim(&mut self);
+
+    /// Visits every block.
+    fn usage(&mut self) -> Usage;
 }

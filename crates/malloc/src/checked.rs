@@ -3,11 +3,12 @@
 use core::alloc::Layout;
 
 use tagheap_core::design::Design;
-use tagheap_core::layer::{Checked, Layered};
+use tagheap_core::layer::{Checked, Layered, MisuseKind};
 use tagheap_core::source::Reserved;
 
-use crate::allocator::{Allocator, Block, MALLOC_ALIGN};
+use crate::allocator::{Allocator, Block, MALLOC_ALIGN, MAYBE_GLIBCS};
 use crate::lock::abort_inside;
+use crate::usage::Usage;
 
 pub(crate) struct CheckedHeap<P: Design>(Layered<P, Reserved, Checked>);
 
@@ -20,7 +21,9 @@ impl<P: Design> CheckedHeap<P> {
     fn cleared<R>(&mut self, call: impl FnOnce(&mut Layered<P, Reserved, Checked>) -> R) -> R {
         let result = call(&mut self.0);
         if let Some(misuse) = self.0.take_misuse() {
-            abort_inside(format_args!("{misuse}"));
+            let is_foreign = misuse.kind() == MisuseKind::ForeignPointer;
+            let hint = if is_foreign { MAYBE_GLIBCS } else { "" };
+            abort_inside(format_args!("{misuse}{hint}"));
         }
         result
     }
@@ -55,5 +58,11 @@ impl<P: Design> Allocator for CheckedHeap<P> {
 
     fn trim(&mut self) {
         self.cleared(Layered::trim);
+    }
+
+    fn usage(&mut self) -> Usage {
+        let mut usage = Usage::default();
+        self.cleared(|heap| heap.walk(|piece| usage.count(piece)));
+        usage.of(self.0.heap())
     }
 }

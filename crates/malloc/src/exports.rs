@@ -167,7 +167,7 @@ pub unsafe extern "C" fn malloc_usable_size(block: *mut c_void) -> usize {
     })
 }
 
-/// Gives the pages of all large free spaces back to the system, and returns 1. `_keep` is ignored.
+/// Gives the whole pages of all free spaces back to the system, and returns 1. `_keep` is ignored.
 #[unsafe(no_mangle)]
 pub extern "C" fn malloc_trim(_keep: usize) -> c_int {
     process::with_allocator(|allocator| allocator.trim());

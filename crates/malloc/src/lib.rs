@@ -7,10 +7,11 @@
 extern crate std as _;
 
 mod allocator;
-mod buffers;
 mod checked;
+mod controls;
 mod environment;
 mod exports;
+mod fork;
 mod guarded;
 mod lock;
 mod pages;
@@ -18,7 +19,9 @@ mod process;
 mod record;
 mod strategy;
 mod text;
+mod usage;
 
+pub use controls::*;
 pub use exports::*;
 
 #[cfg(not(any(test, panic = "unwind")))]

@@ -5,7 +5,7 @@ use core::ptr::{self, NonNull};
 use rustix::io::{Errno, Result};
 use rustix::mm::{self, MapFlags, ProtFlags};
 
-pub(crate) const READ_WRITE: ProtFlags = ProtFlags::READ.union(ProtFlags::WRITE);
+const READ_WRITE: ProtFlags = ProtFlags::READ.union(ProtFlags::WRITE);
 
 pub(crate) fn page_size() -> usize {
     // SAFETY: it only reads the auxiliary vector.
@@ -13,19 +13,11 @@ pub(crate) fn page_size() -> usize {
 }
 
 /// Maps `bytes` bytes of zero.
-pub(crate) fn map(bytes: usize) -> Result<NonNull<u8>> {
+fn map(bytes: usize) -> Result<NonNull<u8>> {
     // SAFETY: the kernel chooses an unused address.
     let start =
         unsafe { mm::mmap_anonymous(ptr::null_mut(), bytes, READ_WRITE, MapFlags::PRIVATE) }?;
     NonNull::new(start.cast()).ok_or(Errno::NOMEM)
-}
-
-/// # Safety
-///
-/// The range is a mapping of ours that is not used afterwards.
-pub(crate) unsafe fn unmap(start: NonNull<u8>, bytes: usize) {
-    // SAFETY: the caller's promise. A failure only wastes address space.
-    let _ = unsafe { mm::munmap(start.as_ptr().cast(), bytes) };
 }
 
 /// Moves `value` to pages of its own, for the life of the process.

@@ -123,29 +123,29 @@ unsafe extern "C" fn construct(_: c_int, _: *mut *const c_char, initial: Entries
             .inspect(|recorder| record::pass_on(recorder, environment))
             .is_some()
     });
-    // SAFETY: the handlers stay loaded. Belonging to no library, ours runs after all destructors.
-    unsafe {
-        libc::pthread_atfork(
-            Some(before_fork),
-            Some(after_fork),
-            Some(after_fork_in_child),
-        );
-        if recording {
-            __cxa_atexit(at_exit, ptr::null_mut(), ptr::null_mut());
-        }
+    crate::fork::register();
+    if recording {
+        // SAFETY: the handler stays loaded. Belonging to no library, it runs after all destructors.
+        unsafe { __cxa_atexit(at_exit, ptr::null_mut(), ptr::null_mut()) };
     }
 }
 
-extern "C" fn before_fork() {
+pub(crate) fn before_fork() {
     lock::keep();
 }
 
-unsafe extern "C" fn after_fork() {
+/// # Safety
+///
+/// [`before_fork`] ran on this thread.
+pub(crate) unsafe fn after_fork() {
     // SAFETY: `before_fork` ran on this thread.
     unsafe { lock::release() };
 }
 
-unsafe extern "C" fn after_fork_in_child() {
+/// # Safety
+///
+/// As for [`after_fork`].
+pub(crate) unsafe fn after_fork_in_child() {
     // SAFETY: `before_fork` ran on this thread, so access is exclusive.
     unsafe {
         if let Some(recorder) = &mut state().recorder {

@@ -7,6 +7,7 @@ use tagheap_core::record::file::{Call, Request, Subject};
 
 use crate::allocator::{Allocator, Block, UNSTATED};
 use crate::environment::Environment;
+use crate::usage::Usage;
 
 /// The recorder that the environment asks for, if any.
 pub(crate) fn start(environment: Environment) -> Option<&'static mut Recorder> {
@@ -76,5 +77,9 @@ impl Allocator for Recorded<'_> {
 
     fn trim(&mut self) {
         self.allocator.trim();
+    }
+
+    fn usage(&mut self) -> Usage {
+        self.allocator.usage()
     }
 }

@@ -30,7 +30,8 @@ static int filled_with(const unsigned char *bytes, size_t size, unsigned char fi
 
 static void every_function_is_ours(void) {
     void *functions[] = {malloc,   free,           calloc,  realloc, aligned_alloc, malloc_usable_size,
-                         memalign, posix_memalign, pvalloc, valloc};
+                         memalign, posix_memalign, pvalloc, valloc,  malloc_trim,   mallopt,
+                         mallinfo, mallinfo2,      malloc_info, malloc_stats};
     for (size_t i = 0; i < COUNT(functions); i++) {
         Dl_info home;
         assert(dladdr(functions[i], &home) && !strstr(home.dli_fname, "libc.so"));
@@ -41,7 +42,8 @@ static void libc_shares_the_heap(void) {
     char *text = reallocarray(strdup("shared"), 100, 10);
     assert(strcmp(text, "shared") == 0);
     free(text);
-    assert(mallinfo2().arena == 0 && mallinfo2().hblks == 0);
+    struct mallinfo (*glibcs)(void) = dlsym(RTLD_DEFAULT, "__libc_mallinfo");
+    assert(glibcs().arena == 0 && glibcs().hblks == 0);
 }
 
 static void results_are_aligned_to_16(void) {

@@ -2,6 +2,7 @@
 #![cfg(all(target_os = "linux", target_env = "gnu", target_pointer_width = "64"))]
 
 mod contract;
+mod hosted;
 mod misuse;
 mod recorder;
 mod support;

@@ -22,6 +22,8 @@ static BUILT: LazyLock<PathBuf> = LazyLock::new(|| {
 pub(crate) enum Linkage {
     Preloaded,
     Static,
+    /// With no shared library at all, not even glibc.
+    Standalone,
 }
 
 /// A compiled C program.
@@ -29,24 +31,18 @@ pub(crate) struct Program(PathBuf, Linkage);
 
 impl Program {
     pub(crate) fn compile(name: &str, linkage: Linkage) -> Self {
-        let path = Path::new(SCRATCH).join(format!("malloc-{name}-{linkage:?}"));
-        // Another run of the tests may be using the old one.
-        let fresh = path.with_extension(std::process::id().to_string());
-        let mut cc = Command::new("cc");
-        cc.args([
-            "-fno-builtin",
-            "-w",
-            "-pthread",
-            &format!("tests/c/{name}.c"),
-            "-o",
-        ])
-        .arg(&fresh);
-        if let Linkage::Static = linkage {
-            cc.arg(BUILT.join("libtagheap_malloc.a"));
-        }
-        succeed(cc.arg("-ldl"));
-        fs::rename(fresh, &path).unwrap();
-        Self(path, linkage)
+        Self::compile_with(name, linkage, &[])
+    }
+
+    pub(crate) fn compile_with(name: &str, linkage: Linkage, libraries: &[&Path]) -> Self {
+        let archive = BUILT.join("libtagheap_malloc.a");
+        let mut inputs = match linkage {
+            Linkage::Preloaded => vec![],
+            Linkage::Static => vec![Path::new("-Wl,-u,malloc"), &archive],
+            Linkage::Standalone => vec![Path::new("-static"), &archive],
+        };
+        inputs.extend(libraries);
+        Self(cc(name, &format!("{linkage:?}"), &inputs), linkage)
     }
 
     pub(crate) fn command(&self) -> Command {
@@ -57,6 +53,24 @@ impl Program {
         }
         command
     }
+}
+
+/// The part of a source that is for `-DLIBRARY`, as a shared library.
+pub(crate) fn library(name: &str) -> PathBuf {
+    let flags = ["-DLIBRARY", "-shared", "-fPIC"].map(Path::new);
+    cc(name, "library.so", &flags)
+}
+
+fn cc(name: &str, variant: &str, arguments: &[&Path]) -> PathBuf {
+    let path = Path::new(SCRATCH).join(format!("malloc-{name}-{variant}"));
+    // Another run of the tests may be using the old one.
+    let fresh = path.with_extension(std::process::id().to_string());
+    let source = format!("tests/c/{name}.c");
+    let mut cc = Command::new("cc");
+    cc.args(["-fno-builtin", "-w", "-pthread", &source, "-o"]);
+    succeed(cc.arg(&fresh).args(arguments).arg("-ldl"));
+    fs::rename(fresh, &path).unwrap();
+    path
 }
 
 pub(crate) fn succeed(command: &mut Command) -> Output {

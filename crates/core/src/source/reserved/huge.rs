@@ -86,8 +86,8 @@ impl Reserved {
         match MAP_FROM.get() {
             Some(threshold) => size >= threshold.max(LEAST_HUGE),
             None => {
-                size >= self.huge.threshold
-                    && (grows || size.saturating_add(self.held_bytes()) > SMALL_HEAP)
+                let used = self.used_bytes() + self.bytes_elsewhere();
+                size >= self.huge.threshold && (grows || size.saturating_add(used) > SMALL_HEAP)
             }
         }
     }

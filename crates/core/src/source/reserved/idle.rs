@@ -17,7 +17,7 @@ const MOST_UNEARNED: usize = 32 << 20;
 /// Below this, the page faults that follow a discard cost more than the memory is worth.
 const LEAST_KEPT: usize = 256 << 10;
 
-/// A heap that has had to fault pages in again may keep as much idle as it uses, or this much.
+/// A heap that has had to fault pages in again may keep as much idle as it uses, and this much more.
 pub(super) const MOST_EARNED: usize = 64 << 20;
 
 /// A smaller top is not worth unmapping, nor a smaller heap worth keeping large blocks out of.
@@ -32,7 +32,7 @@ impl Reserved {
         self.pages.idle << self.page_bits
     }
 
-    fn used_bytes(&self) -> usize {
+    pub(super) fn used_bytes(&self) -> usize {
         let free = self.pages.free << self.page_bits;
         self.extent.granted.saturating_sub(free)
     }
@@ -44,13 +44,13 @@ impl Reserved {
     /// As much may lie idle as had to be faulted in again. So a program that frees and refills its
     /// buffers pays for that once, and one that is done with them keeps nothing.
     pub(crate) fn allowance(&self) -> usize {
-        let own = || (self.unearned() + self.refaulted).min(MOST_EARNED.max(self.used_bytes()));
+        let own = || (self.unearned() + self.refaulted).min(MOST_EARNED + self.used_bytes());
         let chosen = KEEP_IDLE.get().unwrap_or_else(own);
         chosen.saturating_add(PADDING.get().unwrap_or(0))
     }
 
     pub(super) fn note_refaulted(&mut self, bytes: usize) {
-        let most = MOST_EARNED.max(self.extent.mapped);
+        let most = MOST_EARNED + self.extent.mapped;
         self.refaulted = self.refaulted.saturating_add(bytes).min(most);
     }
 
@@ -83,8 +83,8 @@ impl Reserved {
             self.pages.vacate(pages);
             let allowance = self.allowance();
             if self.idle_bytes() > allowance {
-                // Going down to half leaves the next frees something to join.
-                self.evict(allowance / 2);
+                // Going well below leaves the next frees something to join.
+                self.evict(allowance - (allowance / 2).min(MOST_UNEARNED / 2));
             }
         }
     }
