@@ -64,6 +64,7 @@ pub(super) struct Run {
 
 impl Run {
     pub(super) fn run(self, contenders: Vec<Contender>) -> Result<Verdict, Error> {
+        with::notice_c_files(&self.selection.paths);
         let mut comparison = self
             .selection
             .comparison_with(&self.with.contenders(self.check)?, contenders)?

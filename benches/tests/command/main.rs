@@ -2,6 +2,7 @@
 
 mod first_command;
 mod hunt;
+mod lab;
 mod report;
 mod run;
 mod support;

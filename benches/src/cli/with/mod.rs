@@ -103,6 +103,19 @@ impl With {
     }
 }
 
+/// A C file that is given as a trace was probably meant for `--with`.
+pub(super) fn notice_c_files(traces: &[PathBuf]) {
+    for path in traces
+        .iter()
+        .filter(|path| path.extension() == Some("c".as_ref()))
+    {
+        let path = path.display();
+        note(format_args!(
+            "to run a C file as an allocator, pass --with {path}"
+        ));
+    }
+}
+
 /// Rows compare only at one alignment, and a file from before 2016 promises no more than 8.
 pub(super) fn common_align(files: &[Contender]) -> Align {
     let is_early = |file: &&Contender| file.program().is_some_and(|it| !it.is_from_2016());

@@ -1,6 +1,6 @@
 //! A C file, built with the driver at one pointer width.
 
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::path::{self, Path, PathBuf};
 use std::process::Command;
 use std::{fs, io};
@@ -112,13 +112,21 @@ impl Program {
     }
 
     /// Puts our sources in `folder`, and returns the command that builds the file with them there,
-    /// with no optimisation.
+    /// for a debugger. Its many options go in a file, to leave it short enough to read.
     pub(crate) fn debug_build(&self, folder: &Path, output: &Path) -> io::Result<Command> {
         support::write(folder, &self.outline)?;
-        let mut command = self.file_command(folder)?;
-        command.args(["-g", "-O0"]).arg(folder.join("driver.c"));
-        command.args(["-lm", "-o"]).arg(output);
-        Ok(command)
+        let mut whole = self.file_command(folder)?;
+        whole.args(["-g", "-O0"]).arg(folder.join("driver.c"));
+        whole.args(["-lm", "-o"]).arg(output);
+
+        let mut short = self.compiler.command(self.width);
+        let options = whole.get_args().skip(short.get_args().len());
+        let path = folder.join("options");
+        fs::write(&path, options.flat_map(response_line).collect::<Vec<_>>())?;
+        let mut argument = OsString::from("@");
+        argument.push(path);
+        short.arg(argument);
+        Ok(short)
     }
 
     fn beside(&self) -> &Path {
@@ -221,4 +229,14 @@ impl Program {
         let total: usize = symbols.lines().filter_map(size).sum();
         total.saturating_sub(pointer)
     }
+}
+
+/// An argument as it stands in a compiler's `@file`.
+fn response_line(argument: &OsStr) -> Vec<u8> {
+    let escaped = |&byte: &u8| {
+        let is_special = b"\\'\"".contains(&byte) || byte <= b' ';
+        is_special.then_some(b'\\').into_iter().chain([byte])
+    };
+    let bytes = argument.as_encoded_bytes().iter().flat_map(escaped);
+    bytes.chain([b'\n']).collect()
 }

@@ -97,8 +97,11 @@ impl Fault {
     }
 
     pub(super) fn watched(&self) -> Option<Watched> {
-        let Problem::Overwritten { victim, byte } = self.problem else {
-            return None;
+        let (victim, byte) = match self.problem {
+            Problem::Overwritten { victim, byte } => (victim, byte),
+            // It may have been damaged before the resize.
+            Problem::Lost { byte } => (self.given?, byte),
+            _ => return None,
         };
         let birth = victim.birth;
         Some(Watched { birth, byte })
@@ -120,7 +123,12 @@ impl Fault {
     }
 
     pub(super) fn is_like(&self, other: &Self) -> bool {
-        discriminant(&self.problem) == discriminant(&other.problem)
+        // Damage that is not traced back shows as lost data, if a resize is the first to look.
+        let is_same_damage = matches!(
+            (&self.problem, &other.problem),
+            (Problem::Lost { .. }, Problem::Overwritten { .. })
+        );
+        (is_same_damage || discriminant(&self.problem) == discriminant(&other.problem))
             && (self.phase, self.is_a_bug()) == (other.phase, other.is_a_bug())
     }
 }

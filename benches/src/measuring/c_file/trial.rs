@@ -100,6 +100,7 @@ impl<'t> Trial<'t> {
         let seek =
             |calls: &[Call], settings| Fault::seek(self.program, calls, settings).ok()?.err();
         let original = seek(&self.calls, self.settings).filter(|fault| fault.is_a_bug())?;
+        let original = Box::new(original.traced_back(self.program, &self.calls, self.settings));
         let like_it = |calls: &[Call], settings| {
             seek(calls, settings).filter(|fault| fault.is_like(&original))
         };

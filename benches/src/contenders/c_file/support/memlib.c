@@ -34,8 +34,10 @@ static void map_heap(void) {
 #endif
     heap_limit = settings.heap_limit < most ? settings.heap_limit : most;
     for (;; heap_limit /= 2) {
+        /* Many a realloc copies the new size from the old block, and so reads far past a tight heap. */
+        size_t bytes = heap_limit + (heap_limit < 1 << 28 ? heap_limit : 1 << 28) + 2 * MARGIN;
         int flags = MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE;
-        heap = mmap((void *)(uintptr_t)(start - MARGIN), heap_limit + 2 * MARGIN, PROT_READ | PROT_WRITE, flags, -1, 0);
+        heap = mmap((void *)(uintptr_t)(start - MARGIN), bytes, PROT_READ | PROT_WRITE, flags, -1, 0);
         if (heap != MAP_FAILED) break;
         if (heap_limit == 0) give_up("cannot map a heap");
     }
