@@ -2,6 +2,7 @@
 
 mod sbrk;
 mod strategy;
+mod weak;
 
 use std::ffi::{c_int, c_void};
 use std::fmt::Display;
@@ -12,19 +13,15 @@ use strategy::LabHeap;
 
 static mut HEAP: Option<Box<dyn LabHeap>> = None;
 
-// The lab's driver does not link without the `team` that `mm.c` defines: a team name, and a name
-// and login for each of two members. It is weak, so that a program may bring its own.
-#[cfg(all(target_os = "linux", target_pointer_width = "64"))]
-std::arch::global_asm!(
-    ".pushsection .data.team, \"aw\"",
-    ".weak team",
-    ".balign 8",
-    "team: .8byte 2f, 2f, 2f, 3f, 3f",
-    ".size team, 40",
-    "2: .ascii \"tagheap\"",
-    "3: .byte 0",
-    ".popsection",
-);
+/// What `mm_init` returns, with its values for success and for failure.
+#[cfg(not(feature = "driver-2016"))]
+type InitResult = c_int;
+#[cfg(not(feature = "driver-2016"))]
+const INIT_RESULTS: (InitResult, InitResult) = (0, -1);
+#[cfg(feature = "driver-2016")]
+type InitResult = bool;
+#[cfg(feature = "driver-2016")]
+const INIT_RESULTS: (InitResult, InitResult) = (true, false);
 
 /// The heap, if `mm_init` has made one.
 ///
@@ -46,17 +43,19 @@ fn complain(problem: impl Display) {
     let _ = writeln!(io::stderr(), "tagheap: {problem}");
 }
 
-/// Forgets every block and starts an empty heap. Returns 0, or -1 if a setting is unknown.
+/// Forgets every block and starts an empty heap. Returns 0, or -1 if a setting is unknown; for
+/// the drivers from 2016 on, true or false.
 ///
 /// # Safety
 ///
 /// No other call of this library is running.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn mm_init() -> c_int {
+pub unsafe extern "C" fn mm_init() -> InitResult {
     // SAFETY: the caller's promise.
     let heap = unsafe { current() };
     *heap = strategy::from_environment().map_err(complain).ok();
-    if heap.is_some() { 0 } else { -1 }
+    let (success, failure) = INIT_RESULTS;
+    if heap.is_some() { success } else { failure }
 }
 
 /// Allocates `size` bytes, or returns null.
@@ -131,3 +130,15 @@ pub unsafe extern "C" fn mm_check() -> c_int {
     let verdict = heap.as_mut().map_or(Ok(()), |heap| heap.check());
     verdict.map_err(complain).is_ok().into()
 }
+
+/// [`mm_check`], as the drivers from 2011 on call it: with a line number or a verbosity.
+///
+/// # Safety
+///
+/// As for [`mm_malloc`].
+unsafe extern "C" fn checkheap(_: c_int) -> bool {
+    // SAFETY: the caller's promise.
+    unsafe { mm_check() != 0 }
+}
+
+weak::export_checker!(checkheap);

@@ -5,12 +5,30 @@ use std::ptr::NonNull;
 
 use tagheap_core::Source;
 
-unsafe extern "C" {
-    /// Drivers take an `int` or an `intptr_t`. Up to `INT_MAX`, a register holds both alike.
-    fn mem_sbrk(increment: isize) -> *mut u8;
+/// Drivers take an `int` or an `intptr_t`. Up to `INT_MAX`, a register holds both alike.
+type Sbrk = unsafe extern "C" fn(increment: isize) -> *mut u8;
+
+const MOST: usize = if cfg!(feature = "driver-penn-state") {
+    isize::MAX as usize
+} else {
+    c_int::MAX as usize
+};
+
+#[cfg(not(all(target_os = "linux", feature = "driver-penn-state")))]
+fn sbrk() -> Option<Sbrk> {
+    unsafe extern "C" {
+        fn mem_sbrk(increment: isize) -> *mut u8;
+    }
+    Some(mem_sbrk)
 }
 
-const MOST: usize = c_int::MAX as usize;
+#[cfg(all(target_os = "linux", feature = "driver-penn-state"))]
+fn sbrk() -> Option<Sbrk> {
+    unsafe extern "C" {
+        safe static TAGHEAP_SBRKS: [Option<Sbrk>; 2];
+    }
+    TAGHEAP_SBRKS.into_iter().flatten().next()
+}
 
 /// It refuses to step over memory that the driver took for itself. A source with gaps would make
 /// some strategies resize differently, and so take another heap size than `tagheap run` reports.
@@ -28,7 +46,7 @@ unsafe impl Source for MemSbrk {
             return None;
         }
         // SAFETY: the header asks for a function that takes any increment in this range.
-        let start = unsafe { mem_sbrk(bytes as isize) };
+        let start = unsafe { sbrk()?(bytes as isize) };
         if start.addr() == usize::MAX || self.end.is_some_and(|end| end != start.addr()) {
             return None;
         }

@@ -59,6 +59,16 @@ fn request<P: Design>(size: usize) -> Option<Layout> {
     Layout::from_size_align(size, P::ALIGN).ok()
 }
 
+#[cfg(not(feature = "driver-penn-state"))]
+type At8<S> = <S as Strategy>::At8;
+#[cfg(not(feature = "driver-penn-state"))]
+type At16<S> = <S as Strategy>::At16;
+// That course asks for more than the 4 GiB that the lab's layouts can address.
+#[cfg(feature = "driver-penn-state")]
+type At8<S> = <S as Strategy>::On<tagheap_core::layout::Wide8>;
+#[cfg(feature = "driver-penn-state")]
+type At16<S> = <S as Strategy>::On<tagheap_core::layout::Wide16>;
+
 /// Starts a strategy at an alignment of 16, or else of 8.
 struct Start {
     sixteen: bool,
@@ -69,8 +79,8 @@ impl Visitor for Start {
 
     fn visit<S: Strategy>(&mut self) -> Self::Output {
         match self.sixteen {
-            true => Box::new(Heap::<S::At16, _>::new(MemSbrk::default())),
-            false => Box::new(Heap::<S::At8, _>::new(MemSbrk::default())),
+            true => Box::new(Heap::<At16<S>, _>::new(MemSbrk::default())),
+            false => Box::new(Heap::<At8<S>, _>::new(MemSbrk::default())),
         }
     }
 }

@@ -5,6 +5,7 @@ use std::fmt::Write;
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
+use std::sync::{Mutex, PoisonError};
 
 use tagheap_core::layout::{Compact8, Compact16};
 use tagheap_core::source::Reserved;
@@ -27,12 +28,15 @@ fn stdout_of(command: &mut Command) -> String {
     String::from_utf8(stdout).unwrap()
 }
 
-fn link(folder: &Path, arguments: &[&str]) -> PathBuf {
+fn link(folder: &Path, features: &str, arguments: &[&str]) -> PathBuf {
+    // Every build of the library has the same path.
+    static BUILDING: Mutex<()> = Mutex::new(());
+    let _turn = BUILDING.lock().unwrap_or_else(PoisonError::into_inner);
     // Cargo builds no C library for a test unasked.
     let target = Path::new(env!("CARGO_TARGET_TMPDIR")).parent().unwrap();
     stdout_of(
         Command::new(env!("CARGO"))
-            .args(["build", "--target-dir"])
+            .args(["build", "--features", features, "--target-dir"])
             .arg(target),
     );
     let (library, program) = (target.join("debug/libtagheap_lab.a"), folder.join("driver"));
@@ -87,7 +91,7 @@ fn trace_and_heap_size<P: Policy>() -> (String, usize) {
 fn a_driver_sees_the_heap_size_of_the_strategy_that_it_chose() {
     let folder = tempfile::tempdir().unwrap();
     let (driver, path) = (
-        link(folder.path(), &["tests/driver.c"]),
+        link(folder.path(), "", &["tests/driver.c"]),
         folder.path().join("trace"),
     );
     for (strategy, align, (trace, heap_size)) in [
@@ -116,7 +120,7 @@ fn a_driver_sees_the_heap_size_of_the_strategy_that_it_chose() {
 fn the_corners_hold_with_our_team_or_the_programs_own() {
     let folder = tempfile::tempdir().unwrap();
     for team in ["-UOWN_TEAM", "-DOWN_TEAM"] {
-        let program = link(folder.path(), &[team, "tests/edges.c"]);
+        let program = link(folder.path(), "", &[team, "tests/edges.c"]);
         for strategy in [
             "hybrid",
             "tlsf",
@@ -126,5 +130,24 @@ fn the_corners_hold_with_our_team_or_the_programs_own() {
         ] {
             stdout_of(Command::new(&program).env("TAGHEAP_STRATEGY", strategy));
         }
+    }
+}
+
+#[test]
+fn each_generation_of_driver_links_and_runs() {
+    let folder = tempfile::tempdir().unwrap();
+    for (features, flags) in [
+        ("", "-DYEAR=2011 -DSBRK=mem_sbrk"),
+        ("", "-DYEAR=2011 -DSBRK=mem_sbrk -DOWN_CHECKER"),
+        ("driver-2016", "-DYEAR=2016 -DSBRK=mem_sbrk"),
+        ("driver-penn-state", "-DYEAR=2016 -DSBRK=mem_sbrk -DGIANT"),
+        ("driver-penn-state", "-DYEAR=2016 -DSBRK=mm_sbrk -DGIANT"),
+    ] {
+        let arguments: Vec<_> = flags.split(' ').chain(["tests/generations.c"]).collect();
+        let program = link(folder.path(), features, &arguments);
+        for strategy in ["hybrid", "tlsf", "implicit-first+move"] {
+            stdout_of(Command::new(&program).env("TAGHEAP_STRATEGY", strategy));
+        }
+        assert!(refusal(&program, "TAGHEAP_ALIGN", "4").contains("8 or 16"));
     }
 }
