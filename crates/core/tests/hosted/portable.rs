@@ -1,0 +1,105 @@
+//! What holds on every system, as the heap itself tells it.
+
+use std::alloc::GlobalAlloc;
+use std::mem::MaybeUninit;
+use std::ptr::NonNull;
+
+use tagheap_core::layout::GlobalLayout;
+use tagheap_core::source::Reserved;
+use tagheap_core::{Heap, PieceKind};
+use tagheap_hybrid::{Global, Hybrid};
+
+use crate::{KIB, MIB, bytes};
+
+type Hosted = Heap<Hybrid<GlobalLayout>, Reserved>;
+
+#[test]
+fn hundreds_or_thousands_of_heaps_leave_room_for_the_program() {
+    let count = if usize::BITS == 64 { 5000 } else { 200 };
+    let heaps: Vec<Global> = (0..count).map(|_| Global::new()).collect();
+    // SAFETY: the size is not zero.
+    assert!(
+        heaps
+            .iter()
+            .all(|heap| !unsafe { heap.alloc(bytes(16)) }.is_null())
+    );
+    std::thread::spawn(|| drop(vec![1_u8; 4 * MIB]))
+        .join()
+        .unwrap();
+}
+
+#[test]
+fn a_heap_of_small_blocks_passes_its_first_reservation_and_shrinks_again() {
+    let mut heap = Hosted::new(Reserved::new());
+    let blocks: Vec<_> = (0..6000)
+        .map(|_| heap.allocate(bytes(50 * KIB)).unwrap())
+        .collect();
+    let peak = heap.heap_bytes();
+    assert!((6000 * 50 * KIB..6100 * 50 * KIB).contains(&peak));
+    // SAFETY: each is live.
+    blocks
+        .into_iter()
+        .for_each(|block| unsafe { heap.free(block) });
+    assert!(heap.source().held_bytes() < peak / 4 && heap.source().idle_bytes() <= 256 * KIB);
+    heap.trim();
+    assert!(heap.source().held_bytes() < MIB);
+    assert_eq!((heap.heap_bytes(), heap.check()), (peak, Ok(())));
+}
+
+#[test]
+fn a_huge_block_is_in_the_heap_until_it_is_freed() {
+    let mut heap = Hosted::new(Reserved::new());
+    let block = heap.allocate(bytes(40 * MIB)).unwrap();
+    // SAFETY: the block is live until it is freed, and then only its address is used.
+    unsafe {
+        assert_eq!(
+            (heap.source().mapped_blocks(), heap.usable_size(block)),
+            (1, 40 * MIB)
+        );
+        assert!(heap.seems_live(block) && !heap.seems_live(block.add(MIB)));
+        assert!(heap.contains(block.add(40 * MIB - 1)) && !heap.contains(block.add(40 * MIB)));
+        assert_eq!(heap.resize(block, bytes(100)), Ok(block));
+        assert!(heap.source().held_bytes() <= 64 * KIB);
+        heap.free(block);
+        assert!(!heap.contains(block) && !heap.seems_live(block));
+    }
+    assert_eq!(
+        (heap.source().held_bytes(), heap.heap_bytes()),
+        (0, 40 * MIB)
+    );
+}
+
+#[test]
+fn a_chosen_capacity_bounds_huge_blocks_too() {
+    let mut heap = Hosted::new(Reserved::with_capacity(100 * MIB));
+    let block = heap.allocate(bytes(60 * MIB)).unwrap();
+    assert!(heap.source().covers(block) && heap.allocate(bytes(60 * MIB)).is_err());
+    // SAFETY: the block is live, and a failure leaves it so.
+    unsafe {
+        assert!(heap.resize(block, bytes(101 * MIB)).is_err());
+        heap.free(block);
+    }
+    let largest = heap.largest_allocation();
+    assert!(largest > 99 * MIB && heap.allocate(bytes(largest + 1)).is_err());
+    assert!(heap.allocate(bytes(largest)).is_ok());
+}
+
+#[test]
+fn a_walk_in_several_passes_shows_a_lasting_block_once_as_others_come_and_go() {
+    let heap = <Global>::new();
+    // SAFETY: no size is zero, and each block is freed once at most.
+    unsafe {
+        let mut blocks = [(); 8].map(|()| heap.alloc(bytes(33 * MIB)));
+        blocks.sort_unstable();
+        let (mut passing, mut seen) = (blocks[..4].iter(), Vec::new());
+        heap.walk_with(&mut [MaybeUninit::uninit(); 1], |piece| {
+            seen.extend((piece.kind() == PieceKind::Used).then_some(piece.address()));
+            passing
+                .next()
+                .inspect(|&&block| heap.dealloc(block, bytes(33 * MIB)));
+        });
+        assert!(seen.ends_with(&[4, 5, 6, 7].map(|index| blocks[index].addr())));
+        assert!(seen.is_sorted_by(|a, b| a < b));
+        assert!(heap.contains(NonNull::new(blocks[7]).unwrap()));
+    }
+}
