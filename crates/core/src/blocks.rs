@@ -1,6 +1,7 @@
 //! The one module that turns offsets into pointers and touches the heap's memory.
 
 use core::marker::PhantomData;
+use core::mem::MaybeUninit;
 use core::ptr::NonNull;
 
 use crate::layout::has_footers;
@@ -145,6 +146,37 @@ impl<'heap, L: BlockLayout> Blocks<'heap, L> {
         unsafe {
             self.locate(from, bytes)
                 .copy_to(self.locate(to, bytes), bytes)
+        }
+    }
+
+    /// Like [`copy`](Self::copy), for ranges that do not overlap. It spares firmware the 1,600 bytes
+    /// of `memmove`.
+    #[inline(always)]
+    pub fn copy_nonoverlapping(self, from: Offset, to: Offset, bytes: usize) {
+        // SAFETY: both ranges are in the heap, and the caller owns them and keeps them apart.
+        unsafe {
+            self.locate(from, bytes)
+                .copy_to_nonoverlapping(self.locate(to, bytes), bytes)
+        }
+    }
+
+    /// Copies the payload of `block`, of `size` bytes with its tags, down to `lower`. The tags above
+    /// it may be copied too.
+    #[inline(always)]
+    pub(crate) fn slide_down(self, block: Block, lower: Block, size: usize) {
+        type Unit = MaybeUninit<[usize; 8 / size_of::<usize>()]>;
+
+        let bytes = size - L::OVERHEAD;
+        if !cfg!(bare_metal) {
+            return self.copy(block.payload(), lower.payload(), bytes);
+        }
+        let bytes = bytes.next_multiple_of(size_of::<Unit>());
+        let from = self.locate(block.payload(), bytes).cast::<Unit>();
+        let to = self.locate(lower.payload(), bytes).cast::<Unit>();
+        for unit in 0..bytes / size_of::<Unit>() {
+            // SAFETY: both ranges are in the heap, and aligned to 8 like every payload. Being
+            // volatile keeps the compiler from calling `memmove` after all.
+            unsafe { to.add(unit).write(from.add(unit).read_volatile()) };
         }
     }
 

@@ -28,7 +28,21 @@ unsafe impl Exclusion for CriticalSection {
 
     #[inline(always)]
     fn exclusively<T>(&self, run: impl FnOnce() -> T) -> T {
-        critical_section::with(|_| self.entered.exclusively(run))
+        // A build for size does not inline `critical_section::with`, and the arguments and the result
+        // then go through memory.
+        // SAFETY: the guard releases it, and any section that `run` starts has ended by then.
+        let _section = Section(unsafe { critical_section::acquire() });
+        self.entered.exclusively(run)
+    }
+}
+
+struct Section(critical_section::RestoreState);
+
+impl Drop for Section {
+    #[inline(always)]
+    fn drop(&mut self) {
+        // SAFETY: the state is that of the latest `acquire` not yet released.
+        unsafe { critical_section::release(self.0) }
     }
 }
 

@@ -7,7 +7,7 @@ use crate::{Block, BlockLayout, Offset, Policy, Source, Tag};
 impl<L: BlockLayout, S: Source> Region<L, S> {
     /// Gives the used `block` a block size within its [`reach`](Self::reach), in place. What is left
     /// over is freed, if it makes a block.
-    #[inline]
+    #[cfg_attr(not(small_code), inline(always))]
     pub fn reshape<P: Policy<Layout = L>>(&mut self, policy: &mut P, block: Block, size: usize) {
         if size > self.blocks().size(block) {
             self.grow_forward(policy, block, size);
@@ -17,12 +17,7 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
     }
 
     #[inline(always)]
-    pub(super) fn shrink<P: Policy<Layout = L>>(
-        &mut self,
-        policy: &mut P,
-        block: Block,
-        size: usize,
-    ) {
+    fn shrink<P: Policy<Layout = L>>(&mut self, policy: &mut P, block: Block, size: usize) {
         let blocks = self.blocks();
         let tag = blocks.tag(block);
         let rest = tag.size() - size;
@@ -34,7 +29,7 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
 
     /// The size that the used `block` can reach where it is, with the free block or the top space
     /// above it.
-    #[inline(always)]
+    #[cfg_attr(not(small_code), inline(always))]
     pub fn reach(&self, block: Block) -> usize {
         let blocks = self.blocks();
         let size = blocks.size(block);
@@ -48,12 +43,7 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
     }
 
     #[inline(always)]
-    pub(super) fn grow_forward<P: Policy<Layout = L>>(
-        &mut self,
-        policy: &mut P,
-        block: Block,
-        size: usize,
-    ) {
+    fn grow_forward<P: Policy<Layout = L>>(&mut self, policy: &mut P, block: Block, size: usize) {
         let tag = self.blocks().tag(block);
         let next = block.plus(tag.size());
         if self.borders_top(block) {
@@ -108,7 +98,7 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
         let size = blocks.size(block);
         let place = policy.vacate(blocks, below);
         policy.absorbed(block, moved);
-        blocks.copy(block.payload(), moved.payload(), size - L::OVERHEAD);
+        blocks.slide_down(block, moved, size);
         let follows_free = moved != below && !has_footers::<L>();
         blocks.write_used(
             moved,
@@ -132,14 +122,14 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
     ) -> Option<Offset> {
         let kept = policy.usable_size(self.blocks(), payload).min(size);
         let moved = policy.allocate(self, size, align)?;
-        self.blocks().copy(payload, moved, kept);
+        self.blocks().copy_nonoverlapping(payload, moved, kept);
         policy.free(self, payload);
         Some(moved)
     }
 
     /// The size of the free block below `block`, if there is one and its address is a multiple of
     /// `align`. Else zero.
-    #[inline(always)]
+    #[cfg_attr(not(small_code), inline(always))]
     pub fn hole_below(&self, block: Block, align: usize) -> usize {
         let blocks = self.blocks();
         let below = blocks

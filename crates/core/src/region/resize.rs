@@ -1,7 +1,5 @@
 //! The default resize rule.
 
-use core::ops::RangeInclusive;
-
 use super::Region;
 use crate::{Block, BlockLayout, Offset, Policy, Source};
 
@@ -27,7 +25,7 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
         self.outgrow_out_of_line(policy, block, wanted, align)
     }
 
-    #[inline(never)]
+    #[cfg_attr(not(small_code), inline(never))]
     fn outgrow_out_of_line<P: Policy<Layout = L>>(
         &mut self,
         policy: &mut P,
@@ -49,23 +47,18 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
         let current = self.blocks().size(block);
         if wanted <= current {
             // A small excess may be the room that the last move added.
-            if current - wanted > current / STEP_DIVISOR {
-                self.shrink(policy, block, wanted);
+            if current - wanted <= current / STEP_DIVISOR {
+                return true;
             }
-            return true;
-        }
-        let fits = if self.borders_top(block) {
+        } else if wanted > self.reach(block) {
             // Once in each step, the last block looks for a hole before the heap grows for it.
             let same_step = current ^ wanted <= current / STEP_DIVISOR;
-            wanted - current <= self.top_space()
-                || (same_step && self.make_room_quickly(wanted - current))
-        } else {
-            wanted <= self.reach(block)
-        };
-        if fits {
-            self.grow_forward(policy, block, wanted);
+            if !(same_step && self.borders_top(block) && self.make_room_quickly(wanted - current)) {
+                return false;
+            }
         }
-        fits
+        self.reshape(policy, block, wanted);
+        true
     }
 
     /// The rest of [`resize`](Self::resize), for a block size that
@@ -81,38 +74,24 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
         let current = self.blocks().size(block);
         let step = (current / STEP_DIVISOR) & !(L::ALIGN - 1);
         let roomy = wanted.max(current + step).min(L::MAX_HEAP - L::PREFIX);
-        let hole = self.hole_below(block, align);
-        let slid = if self.borders_top(block) {
-            self.outgrow_at_top(policy, block, hole, wanted..=roomy, align)
-        } else if hole != 0 && hole + self.reach(block) >= roomy {
-            self.regrow(policy, block, hole, roomy)
-        } else {
-            None
-        };
-        slid.or_else(|| self.relocate(policy, block.payload(), roomy - L::OVERHEAD, align))
-            .or_else(|| self.squeeze(policy, block, wanted, align))
-    }
-
-    /// Slides the last block down if that is worth the copy, and grows the heap for the rest. It
-    /// declines if a free block could take the larger of `sizes` instead.
-    #[inline(never)]
-    fn outgrow_at_top<P: Policy<Layout = L>>(
-        &mut self,
-        policy: &mut P,
-        block: Block,
-        hole: usize,
-        sizes: RangeInclusive<usize>,
-        align: usize,
-    ) -> Option<Offset> {
-        let (wanted, roomy) = sizes.into_inner();
-        let mut distance = Self::slide_at_top(hole, wanted - self.reach(block), align);
-        if distance <= self.blocks().size(block) / STEP_DIVISOR {
-            if policy.find(self.blocks(), roomy).is_some() {
-                return None;
+        let (hole, reach) = (self.hole_below(block, align), self.reach(block));
+        let slide = if self.borders_top(block) {
+            // The heap grows for the last block, which slides down too if that is worth the copy.
+            // If it is not, a free block that can take it comes first.
+            let distance = Self::slide_at_top(hole, wanted - reach, align);
+            if distance > current / STEP_DIVISOR {
+                Some((distance, wanted))
+            } else {
+                let stays = policy.find(self.blocks(), roomy).is_none();
+                stays.then_some((0, wanted))
             }
-            distance = 0;
-        }
-        self.regrow(policy, block, distance, wanted)
+        } else {
+            (hole != 0 && hole + reach >= roomy).then_some((hole, roomy))
+        };
+        slide
+            .and_then(|(distance, size)| self.regrow(policy, block, distance, size))
+            .or_else(|| self.relocate(policy, block.payload(), roomy - L::OVERHEAD, align))
+            .or_else(|| self.squeeze(policy, block, wanted, align))
     }
 
     /// How far the last block slides down before the heap grows for it: by the shortfall, or half
