@@ -46,6 +46,9 @@ mod stop;
 mod survey;
 mod tag;
 mod tagged;
+#[cfg(hosted)]
+#[doc(hidden)]
+pub mod threads;
 mod violation;
 mod word;
 

@@ -12,6 +12,8 @@ use crate::{Piece, Source, Violation};
 #[cfg(hosted)]
 mod hosted;
 #[cfg(hosted)]
+mod member;
+#[cfg(hosted)]
 mod ranges;
 
 /// A request could not be met. The heap, and the block being resized, are as they were.

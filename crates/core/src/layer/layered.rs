@@ -176,6 +176,14 @@ impl<D: Design, S: Source, Y: Layer> Layered<D, S, Y> {
         self.layer.take_report()
     }
 
+    /// The heap in the value at `this`, which is not read.
+    #[cfg(hosted)]
+    #[inline(always)]
+    pub(crate) fn heap_at(this: *mut Self) -> *mut Heap<D, S> {
+        this.wrapping_byte_add(core::mem::offset_of!(Self, heap))
+            .cast()
+    }
+
     pub(crate) fn source_mut(&mut self) -> &mut S {
         self.heap.source_mut()
     }

@@ -46,6 +46,8 @@ impl Layer for Plain {}
 
 impl Hooks for Plain {
     const NEW: Self = Self;
+    #[cfg(hosted)]
+    const IS_PLAIN: bool = true;
 }
 
 pub(crate) trait HasStats {
@@ -55,6 +57,10 @@ pub(crate) trait HasStats {
 /// Each hook has the contract of the [`Heap`] method of its name, and is always given the same heap.
 pub(crate) trait Hooks: Sized {
     const NEW: Self;
+
+    /// Whether it does nothing, so that calls may go round it.
+    #[cfg(hosted)]
+    const IS_PLAIN: bool = false;
 
     /// The most bytes that it adds to a request of ordinary alignment.
     const EXTRA: usize = 0;

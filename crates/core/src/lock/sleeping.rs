@@ -1,22 +1,10 @@
 //! The lock for hosted systems.
 
-use core::hint::spin_loop;
-use core::sync::atomic::Ordering::{Acquire, Relaxed, Release, SeqCst};
-use core::sync::atomic::{AtomicBool, AtomicU32};
+use core::{fmt, ptr};
 
 use lock_api::{GuardSend, RawMutex};
 
-use crate::os;
-
-/// A waiter looks at the lock this many times before it sleeps, twice as patiently each time.
-const LOOKS: u32 = 4;
-
-/// The pauses before the first look: several heap operations' worth, so that the holder gets on
-/// with the heap in its cache.
-const FIRST_PAUSE: u32 = 32;
-
-/// The longest that a missed wake-up can cost.
-const SLEEP_MILLISECONDS: u16 = 2;
+use crate::threads::Front;
 
 /// A lock whose waiters sleep, so it holds up with more threads than cores. It is not fair.
 ///
@@ -25,76 +13,53 @@ const SLEEP_MILLISECONDS: u16 = 2;
 ///
 /// It never allocates, keeps `errno`, and records no owner. So it can be locked before a `fork`, and
 /// unlocked after it in both processes.
-#[derive(Debug)]
-pub struct Sleeping {
-    locked: AtomicBool,
-    /// One if a thread may be asleep. Whoever clears it wakes one, and that one sets it again.
-    sleepers: AtomicU32,
-}
+///
+/// As the lock of `Global` with no layer, it also leads each thread to a heap of its own, and is then
+/// seldom taken.
+pub struct Sleeping(Front);
 
 impl Sleeping {
-    #[cold]
-    #[inline(never)]
-    fn wait(&self) {
-        let mut slept = false;
-        loop {
-            for look in 0..LOOKS {
-                (0..FIRST_PAUSE << look).for_each(|_| spin_loop());
-                if !self.is_locked() && self.try_lock() {
-                    if slept {
-                        self.sleepers.store(1, Relaxed);
-                    }
-                    return;
-                }
-            }
-            self.sleepers.store(1, SeqCst);
-            if self.try_lock() {
-                return;
-            }
-            os::wait(&self.sleepers, 1, SLEEP_MILLISECONDS);
-            slept = true;
-        }
-    }
-
-    #[cold]
-    #[inline(never)]
-    fn wake(&self) {
-        self.sleepers.store(0, SeqCst);
-        os::wake_one(&self.sleepers);
+    /// The front in `lock`, if that is one of these. It is decided at compile time. No trait could
+    /// tell, as this is a `RawMutex` like any other.
+    #[inline(always)]
+    pub(crate) fn front_of<R>(lock: &R) -> Option<&Front> {
+        // SAFETY: the two types are one, as this one has no lifetime that could differ.
+        (typeid::of::<R>() == typeid::of::<Self>())
+            .then(|| unsafe { &(*ptr::from_ref(lock).cast::<Self>()).0 })
     }
 }
 
-// SAFETY: only the thread that turns `locked` from false to true holds it. `sleepers` decides no
-// more than when a waiter tries again.
+// SAFETY: each call is passed on to a mutex.
 unsafe impl RawMutex for Sleeping {
-    const INIT: Self = Self {
-        locked: AtomicBool::new(false),
-        sleepers: AtomicU32::new(0),
-    };
+    const INIT: Self = Self(Front::new());
     type GuardMarker = GuardSend;
 
     #[inline(always)]
     fn lock(&self) {
-        if !self.try_lock() {
-            self.wait();
-        }
+        self.0.lock.lock();
     }
 
     #[inline(always)]
     fn try_lock(&self) -> bool {
-        !self.locked.swap(true, Acquire)
+        self.0.lock.try_lock()
     }
 
     #[inline(always)]
     unsafe fn unlock(&self) {
-        self.locked.store(false, Release);
-        if self.sleepers.load(Relaxed) != 0 {
-            self.wake();
-        }
+        // SAFETY: the caller's promise is passed on.
+        unsafe { self.0.lock.unlock() }
     }
 
     #[inline]
     fn is_locked(&self) -> bool {
-        self.locked.load(Relaxed)
+        self.0.lock.is_locked()
+    }
+}
+
+impl fmt::Debug for Sleeping {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        (f.debug_struct("Sleeping")
+            .field("locked", &self.is_locked()))
+        .finish_non_exhaustive()
     }
 }

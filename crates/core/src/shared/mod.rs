@@ -12,6 +12,18 @@ use crate::lock::{DefaultLock, Lock};
 use crate::stop::without_unwinding;
 use crate::{AllocError, Source};
 
+/// Returns `$call` from a method of `Shared`, if `$heap` gives each thread one of its own.
+macro_rules! if_threaded {
+    ($heap:ident, |$threaded:ident| $call:expr) => {
+        #[cfg(hosted)]
+        if Self::MAY_HAVE_FRONT {
+            if let Some($threaded) = $heap.threaded() {
+                return $call;
+            }
+        }
+    };
+}
+
 mod allocator;
 mod create;
 mod global;
@@ -20,6 +32,10 @@ mod recorded;
 #[cfg(doctest)]
 #[doc = include_str!("refusals.md")]
 mod refusals {}
+#[cfg(hosted)]
+mod snapshot;
+#[cfg(hosted)]
+mod threaded;
 mod walk;
 
 pub(crate) use allocator::{Serve, allocator_for};
@@ -31,6 +47,9 @@ pub(crate) use walk::walk_in_batches;
 /// `Allocator`.
 ///
 /// Name it through a strategy crate's aliases: `Global`, `Embedded`, `Banked` or `Local`.
+///
+/// Under an operating system, `Global` with no layer and the default lock gives each busy thread a
+/// heap of its own, and its methods cover them all. Any other mix is one heap.
 ///
 /// Its memory lies outside it, so it can be moved while it has live blocks. No method unwinds with
 /// the lock held, and visitors and handlers run with the lock released.
@@ -60,7 +79,8 @@ impl<D: Design, S: Source, Y: Layer, R: Lock> Shared<D, S, Y, R> {
         }
     }
 
-    /// The one way to the heap. A misuse is reported after unlocking, as reporting may allocate.
+    /// The one way to a heap that has no front. A misuse is reported after unlocking, as reporting
+    /// may allocate.
     #[inline(always)]
     pub(crate) fn with<T>(&self, run: impl FnOnce(&mut Layered<D, S, Y>) -> T) -> T {
         without_unwinding(
@@ -90,6 +110,8 @@ impl<D: Design, S: Source, Y: Layer, R: Lock> Shared<D, S, Y, R> {
     /// for no bytes is not one.
     pub unsafe fn capacity(&self, pointer: NonNull<u8>, layout: Layout) -> usize {
         // SAFETY: the caller's promise is passed on.
+        if_threaded!(self, |heaps| unsafe { heaps.capacity(pointer, layout) });
+        // SAFETY: the caller's promise is passed on.
         self.with(|heap| unsafe { heap.capacity(pointer, layout) })
     }
 
@@ -100,38 +122,44 @@ impl<D: Design, S: Source, Y: Layer, R: Lock> Shared<D, S, Y, R> {
     /// `pointer` is a live block of this heap. What `Allocator` returns for no bytes is not one.
     pub unsafe fn usable_size(&self, pointer: NonNull<u8>) -> usize {
         // SAFETY: the caller's promise is passed on.
-        self.with(|heap| unsafe { heap.usable_size(pointer) })
+        unsafe { self.capacity(pointer, crate::heap::unstated::<D>()) }
     }
 
     /// Whether `pointer` lies among the heap's blocks, live or not.
     pub fn contains(&self, pointer: NonNull<u8>) -> bool {
+        if_threaded!(self, |heaps| heaps.contains(pointer));
         self.with(|heap| heap.heap().contains(pointer))
     }
 
     /// The bytes taken from the source so far: the heap's high-water mark.
     pub fn heap_bytes(&self) -> usize {
+        if_threaded!(self, |heaps| heaps.heap_bytes());
         self.with(|heap| heap.heap().heap_bytes())
     }
 
     /// The bytes that could still be allocated, were each free space taken by one request. That
     /// includes what the source has left. It visits every block.
     pub fn free_bytes(&self) -> usize {
+        if_threaded!(self, |heaps| heaps.free_bytes());
         self.with(Layered::free_bytes)
     }
 
     /// The size of the largest request, at the layout's alignment, that would succeed now: zero if
     /// none would. A source that grows counts with all that it might get. It may visit every block.
     pub fn largest_allocation(&self) -> usize {
+        if_threaded!(self, |heaps| heaps.largest_allocation());
         self.with(Layered::largest_allocation)
     }
 
     /// Empties the design's cache, and lets the source take back the pages of large free spaces.
     pub fn trim(&self) {
+        if_threaded!(self, |heaps| heaps.each_heap(crate::Heap::trim));
         self.with(Layered::trim);
     }
 
     /// Checks the heap's tags and lists in linear time, and a [`Checked`] heap's guard bytes too.
     pub fn check(&self) -> Result<(), Fault> {
+        if_threaded!(self, |heaps| heaps.check());
         self.with(Layered::check)
     }
 
@@ -140,6 +168,7 @@ impl<D: Design, S: Source, Y: Layer, R: Lock> Shared<D, S, Y, R> {
     ///
     /// If `run` uses this heap or panics, the program deadlocks or aborts.
     pub fn paused<T>(&self, run: impl FnOnce() -> T) -> T {
+        if_threaded!(self, |heaps| heaps.paused(run));
         self.with(|_| run())
     }
 }
@@ -149,6 +178,7 @@ impl<D: Design, S: Source, Y: Layer, R: Lock> Shared<D, S, Y, R> {
 unsafe impl<D: Design, S: Source, Y: Layer, R: Lock> Serve for Shared<D, S, Y, R> {
     #[inline(always)]
     fn obtain(&self, layout: Layout) -> Result<NonNull<u8>, AllocError> {
+        if_threaded!(self, |heaps| heaps.obtain(layout, false));
         self.with(
             #[inline(always)]
             |heap| heap.allocate(layout),
@@ -157,6 +187,7 @@ unsafe impl<D: Design, S: Source, Y: Layer, R: Lock> Serve for Shared<D, S, Y, R
 
     #[inline(always)]
     fn obtain_zeroed(&self, layout: Layout) -> Result<NonNull<u8>, AllocError> {
+        if_threaded!(self, |heaps| heaps.obtain(layout, true));
         if S::ZEROED || Y::SEES_ZEROING {
             return self.with(|heap| heap.allocate_zeroed(layout));
         }
@@ -169,6 +200,8 @@ unsafe impl<D: Design, S: Source, Y: Layer, R: Lock> Serve for Shared<D, S, Y, R
 
     #[inline(always)]
     unsafe fn release(&self, pointer: NonNull<u8>, layout: Layout) {
+        // SAFETY: the caller's promise is passed on.
+        if_threaded!(self, |heaps| unsafe { heaps.release(pointer, layout) });
         self.with(
             #[inline(always)]
             // SAFETY: the caller vouches that the block is live.
@@ -183,6 +216,8 @@ unsafe impl<D: Design, S: Source, Y: Layer, R: Lock> Serve for Shared<D, S, Y, R
         old: Layout,
         new: Layout,
     ) -> Result<NonNull<u8>, AllocError> {
+        // SAFETY: the caller's promise is passed on.
+        if_threaded!(self, |heaps| unsafe { heaps.resize(pointer, old, new) });
         // SAFETY: the caller vouches that the block is live.
         self.with(|heap| unsafe { heap.reallocate(pointer, old, new) })
     }

@@ -19,6 +19,7 @@ impl<D: Design, S: Source, Y: Layer, R: Lock> Shared<D, S, Y, R> {
     /// On a hosted system it sees a snapshot, which takes linear time and no room in the heap.
     /// Elsewhere this is [`walk_with`](Self::walk_with) and a small buffer on the stack.
     pub fn walk(&self, visit: impl FnMut(Piece)) {
+        if_threaded!(self, |heaps| heaps.walk(visit));
         #[cfg(hosted)]
         {
             let mut count = 0;
@@ -42,6 +43,7 @@ impl<D: Design, S: Source, Y: Layer, R: Lock> Shared<D, S, Y, R> {
     /// Each bufferful takes a pass over the heap. If the heap changes between two, the pieces still
     /// rise and do not overlap, and a block that is live throughout is still shown once.
     pub fn walk_with(&self, buffer: &mut [MaybeUninit<Piece>], visit: impl FnMut(Piece)) {
+        if_threaded!(self, |heaps| heaps.walk(visit));
         walk_in_batches(buffer, |keep| self.with(|heap| heap.walk(keep)), visit);
     }
 }

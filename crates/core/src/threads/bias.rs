@@ -1,0 +1,202 @@
+//! A lock that its one regular user passes with no atomic exchange and no fence.
+//!
+//! ```text
+//! the favoured thread          a visitor, holding the mutex
+//!   state = INSIDE               key = null
+//!   light barrier                heavy barrier
+//!   if key is null: turn back    wait until state is not INSIDE
+//! ```
+//!
+//! Each side writes its own word and then reads the other's, so at least one sees the other. The
+//! visitor's barrier is a system call that does the fencing for both.
+
+use core::ptr::{self, NonNull};
+use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+
+use super::sync::{self, AtomicBool, AtomicPtr, AtomicU32, Mutex, UnsafeCell};
+
+/// The thread has made no call since someone asked whether it is idle.
+const IDLE: u32 = 0;
+const INSIDE: u32 = 1;
+const LEFT: u32 = 2;
+
+/// One thread's way past a lock. It never changes hands, as a thread that turns back writes to it.
+#[derive(Default)]
+pub(super) struct Pass {
+    pub(super) state: AtomicU32,
+    /// Whether a visitor may be asleep on `state`.
+    pub(super) awaited: AtomicBool,
+    /// What the thread may enter, or null. It is changed only under the mutex of that.
+    pub(super) key: AtomicPtr<()>,
+}
+
+impl Pass {
+    /// Gives its thread exclusive use of what the key stands for, until [`leave`](Self::leave).
+    #[inline(always)]
+    pub(super) fn enter(&self) -> Option<NonNull<()>> {
+        // It acquires, because the thread may be the heir of one that ended at the same address.
+        if self.state.load(Acquire) == INSIDE {
+            return None;
+        }
+        self.state.store(INSIDE, Relaxed);
+        sync::light_barrier();
+        let key = NonNull::new(self.key.load(Relaxed));
+        if key.is_none() {
+            self.leave();
+        }
+        key
+    }
+
+    #[inline(always)]
+    pub(super) fn leave(&self) {
+        self.state.store(LEFT, Release);
+    }
+
+    /// Its thread calls this after it was turned back, before it waits for the mutex.
+    #[inline]
+    pub(super) fn wake_visitor(&self) {
+        if self.awaited.load(Relaxed) {
+            sync::wake(&self.state);
+        }
+    }
+
+    /// Only its thread calls this, under the mutex, and only where there is a heavy barrier.
+    pub(super) fn grant(&self, key: NonNull<()>) {
+        self.key.store(key.as_ptr(), Relaxed);
+    }
+
+    /// Returns whether there was a key. If so, a heavy barrier and `await_exit` must follow.
+    pub(super) fn withdraw(&self) -> bool {
+        let had_key = !self.key.load(Relaxed).is_null();
+        self.key.store(ptr::null_mut(), Relaxed);
+        had_key
+    }
+
+    pub(super) fn await_exit(&self) {
+        let mut looks = 0;
+        while self.state.load(Acquire) == INSIDE {
+            if looks != sync::LOOKS {
+                looks += 1;
+                sync::spin_loop();
+            } else {
+                self.awaited.store(true, Relaxed);
+                sync::nap(&self.state, INSIDE);
+            }
+        }
+        self.awaited.store(false, Relaxed);
+    }
+
+    /// Whether its thread has made no call since this was last asked.
+    pub(super) fn stayed_idle(&self) -> bool {
+        self.state.compare_exchange(LEFT, IDLE, Relaxed, Relaxed) == Err(IDLE)
+    }
+}
+
+/// What a [`BiasedLock`] knows, under its mutex.
+#[derive(Default)]
+pub(super) struct Record {
+    favoured: Option<NonNull<Pass>>,
+    /// The tenant's turns since the last visit.
+    streak: u32,
+    pub(super) locks: usize,
+    pub(super) barriers: usize,
+}
+
+/// A mutex that can favour one [`Pass`]. It is unlocked when all its bytes are zero.
+#[derive(Default)]
+pub(super) struct BiasedLock {
+    mutex: Mutex,
+    record: UnsafeCell<Record>,
+}
+
+// SAFETY: the record is used only under the mutex, and a pass is all atomics.
+unsafe impl Sync for BiasedLock {}
+// SAFETY: as above.
+unsafe impl Send for BiasedLock {}
+
+impl BiasedLock {
+    /// # Safety
+    ///
+    /// This thread holds the mutex.
+    #[inline]
+    pub(super) unsafe fn record<T>(&self, run: impl FnOnce(&mut Record) -> T) -> T {
+        // SAFETY: the caller's promise.
+        self.record.with_mut(|record| run(unsafe { &mut *record }))
+    }
+
+    /// Shuts all other threads out. It ends any favour.
+    #[inline]
+    pub(super) fn lock(&self) {
+        if self.start_locking() {
+            sync::heavy_barrier();
+            // SAFETY: the steps are in order.
+            unsafe { self.finish_locking() };
+        }
+    }
+
+    /// The first step of [`lock`](Self::lock), for many locks that share one barrier. Returns whether
+    /// the barrier and the last step are needed.
+    #[inline]
+    pub(super) fn start_locking(&self) -> bool {
+        self.mutex.lock();
+        // SAFETY: it was just locked, and a favoured pass outlives the lock.
+        unsafe {
+            self.record(|record| {
+                record.locks = record.locks.wrapping_add(1);
+                record.favoured.is_some_and(|pass| pass.as_ref().withdraw())
+            })
+        }
+    }
+
+    /// # Safety
+    ///
+    /// This thread called `start_locking`, and then ran a heavy barrier if that asked for one.
+    #[cold]
+    pub(super) unsafe fn finish_locking(&self) {
+        // SAFETY: the mutex is held, and a favoured pass outlives the lock.
+        unsafe {
+            self.record(|record| {
+                if let Some(pass) = record.favoured.take() {
+                    record.barriers = record.barriers.wrapping_add(1);
+                    pass.as_ref().await_exit();
+                }
+            });
+        }
+    }
+
+    /// Ends a visit.
+    ///
+    /// # Safety
+    ///
+    /// This thread locked it.
+    #[inline]
+    pub(super) unsafe fn unlock(&self) {
+        // SAFETY: the caller's promise.
+        unsafe {
+            self.record(|record| record.streak = 0);
+            self.mutex.unlock();
+        }
+    }
+
+    /// Ends a turn of the regular user, whose pass gets `key` after `turns` of them with no visit.
+    ///
+    /// # Safety
+    ///
+    /// This thread locked it. `pass` is this thread's, has no key, and outlives the lock.
+    #[inline]
+    pub(super) unsafe fn unlock_as_tenant(&self, pass: &Pass, key: NonNull<()>, turns: u32) {
+        // It shows the thread as active, and mends a pass that a `fork` caught turning back.
+        pass.leave();
+        // SAFETY: the caller's promise.
+        unsafe {
+            self.record(|record| {
+                record.streak = record.streak.saturating_add(1);
+                if record.streak >= turns && sync::prepare_barrier() {
+                    record.favoured = Some(NonNull::from(pass));
+                    pass.grant(key);
+                }
+            });
+            self.mutex.unlock();
+        }
+    }
+}
