@@ -51,7 +51,7 @@ function tableCell({ cells, trace }, row, measure, open) {
 
 /** @param {Strategy} strategy */
 const strategyHeading = (strategy) =>
-  html('th', { scope: 'row', title: strategy.about }, strategy.strategy, isPeer(strategy) || isLimit(strategy) ? html('small', {}, ` ${strategy.group}`) : '');
+  html('th', { scope: 'row', title: strategy.about }, strategy.strategy, isPeer(strategy) || isLimit(strategy) || strategy.kind === 'c-file' ? html('small', {}, ` ${strategy.group}`) : '');
 
 /** @param {Run} report @param {Opener} open */
 function setUpTable(report, open) {
