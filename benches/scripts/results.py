@@ -11,6 +11,7 @@ import re
 import shutil
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import chart
@@ -23,15 +24,15 @@ from tagheap import ROOT, Tagheap, markdown
 PAGE = ROOT / "docs/results.md"
 CHARTED = "recorded"
 MAIN = [DEFAULT, "tlsf", "small"]
-PEERS = ["talc", "rlsf", "dlmalloc", "linked-list", "system", "mimalloc", "jemalloc"]
-# Long enough for `linked-list`, which is often the tightest peer.
-BUDGET = "--budget=20"
+PEERS = ["talc", "rlsf", "dlmalloc", "system", "mimalloc", "jemalloc"]
+# It is often the tightest peer, and too slow to time on the long traces.
+UNTIMED_PEER = "linked-list"
 
 
-def measure(tagheap: Tagheap, suite: Suite, folder: Path, names: list[str]) -> Measured:
-    print(f"measuring {suite.title}", file=sys.stderr)
+def measure(tagheap: Tagheap, suite: Suite, folder: Path, names: list[str], *flags: str) -> Measured:
+    print(f"measuring {suite.folder} {' '.join(flags)}", file=sys.stderr)
     path = folder / "traces" / suite.folder
-    run = tagheap.run("--rounds=15", BUDGET, f"--align={suite.align}", "--strategy", ",".join(names), path)
+    run = tagheap.run("--budget=30", *flags, f"--align={suite.align}", "--strategy", ",".join(names), path)
     for row in run["results"]:
         if row["status"] in ("invalid", "out-of-memory"):
             sys.exit(f"nothing written: {row['strategy']} is {row['status']} on {row['trace']}: {row['cause']}")
@@ -81,22 +82,26 @@ def main() -> None:
     known = tagheap.names()
     ours, peers = ([name for name in names if name in known] for names in (MAIN, PEERS))
     names = [*(name + layout for name in ours for layout in (GLOBAL, "")), "segregated", *peers]
-    measured = [measure(tagheap, suite, folders[suite.home], names) for suite in suites]
+    # What is counted may share the machine, and is over before anything is timed.
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        counts = pool.submit(scaling.tables, tagheap)
+        weighed = list(pool.map(lambda suite: measure(tagheap, suite, folders[suite.home], [UNTIMED_PEER], "--no-timing"), suites))
+    measured = [measure(tagheap, one.suite, folders[one.suite.home], names).joined(one) for one in weighed]
     command = "just results FOLDER" if course else "just results"
     blocks = {
         "machine": f"Measured by `{command}` on {machine()}.\nPeers: {peer_versions()}.",
         "utilization": suite_tables.utilization(measured),
         "speed": suite_tables.speed(measured),
         "losses": suite_tables.losses(measured),
+        "scaling": counts.result(),
         "classic": "Not measured: it needs `just results FOLDER`.",
     }
     if course:
         # On these traces `bump` only waits for the system to clear gigabytes.
         rivals = [name for name in known if name != "bump"]
         blocks["classic"] = suite_tables.scores(measure(tagheap, CLASSIC_AT_8, course, rivals))
-    print("measuring latency and scaling", file=sys.stderr)
-    blocks["latency"] = latency_table(tagheap, [name for name in ours + peers if name != "linked-list"])
-    blocks["scaling"] = scaling.tables(tagheap)
+    print("measuring latency", file=sys.stderr)
+    blocks["latency"] = latency_table(tagheap, ours + peers)
 
     for name, table in blocks.items():
         figures.write(name, PAGE, table)

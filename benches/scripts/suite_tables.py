@@ -57,7 +57,7 @@ def losses(measured: list[Measured]) -> str:
     for one in measured:
         pairs = [(rows[SAMPLE], rows[peer]) for rows in one.by_trace() for peer in one.peers if peer in rows]
         looser = [(ours, peer) for ours, peer in pairs if (peer["utilization"] or 0) > ours["utilization"]]
-        slower = [(ours, peer) for ours, peer in pairs if peer["seconds"] < ours["seconds"]]
+        slower = [(ours, peer) for ours, peer in pairs if peer["seconds"] and peer["seconds"] < ours["seconds"]]
         in_space = in_time = "none"
         if looser:
             ours, peer = max(looser, key=lambda pair: pair[1]["utilization"] - pair[0]["utilization"])
@@ -89,18 +89,21 @@ def scores(measured: Measured) -> str:
 
 
 def headline(measured: list[Measured]) -> str:
+    def times(summary: Json) -> str:
+        return f"{summary['ratio_to_talc']:.1f}x"
+
     def both(summary: Json) -> str:
-        times = cell(summary, "ratio_to_talc", lambda value: f"{value:.1f}x" if value >= 0.1 else f"{value:.1g}x")
-        return f"{percent(summary['utilization'])}, {times}" if summary["utilization"] else times
+        return f"{percent(summary['utilization'])}, {times(summary)}"
 
     def line(one: Measured) -> list[str]:
-        best = (one.best_peer(figure) for figure in ("utilization", "throughput"))
+        tightest, fastest = one.best_peer("utilization"), one.best_peer("throughput")
         return [
             one.suite.headline,
             both(one.summaries[SAMPLE]),
             percent(one.summaries["talc"]["utilization"]),
             both(one.summaries["dlmalloc"]),
-            *(f"{summary['strategy']}: {both(summary)}" for summary in best),
+            f"{tightest['strategy']}, {percent(tightest['utilization'])}",
+            f"{fastest['strategy']}, {times(fastest)}",
         ]
 
     header = ["Traces", f"`{DEFAULT}`", "talc", "dlmalloc", "Tightest peer", "Fastest peer"]

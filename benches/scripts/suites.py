@@ -54,6 +54,10 @@ class Measured:
     def peers(self) -> list[str]:
         return [name for name, summary in self.summaries.items() if summary["kind"].endswith("peer")]
 
+    def joined(self, other: "Measured") -> "Measured":
+        """With the allocators of another run of the same suite."""
+        return Measured(self.suite, {part: self.run[part] + other.run[part] for part in ("summary", "results")})
+
     def best_peer(self, figure: str) -> Json:
         """The summary of the one that has most of `figure`, among those that completed the suite."""
         summaries = (self.summaries[name] for name in self.peers)
