@@ -38,7 +38,8 @@ impl Candidate {
             design_name: type_name::<P>(),
             layout_name: P::layout_name(),
             build: |ground| match ground.supply() {
-                Supply::Plain => Box::new(Heap::<P, _>::new(Plain(ground))),
+                Supply::Plain => Box::new(Heap::<P, _>::new(Plain::<false>(ground))),
+                Supply::Fixed => Box::new(Heap::<P, _>::new(Plain::<true>(ground))),
                 Supply::Paged => Box::new(Heap::<P, _>::new(Paged::<false>(ground))),
                 Supply::Erratic => Box::new(Heap::<P, _>::new(Paged::<true>(ground))),
             },

@@ -11,7 +11,8 @@ pub(crate) fn decode(input: &[u8]) -> Case {
     let mut words = input.as_chunks::<4>().0.iter().copied();
     let [supply, length, skew, seed] = words.next().unwrap_or_default();
     let setup = Setup {
-        supply: [Supply::Plain, Supply::Paged, Supply::Erratic][usize::from(supply % 3)],
+        supply: [Supply::Plain, Supply::Paged, Supply::Erratic, Supply::Fixed]
+            [usize::from(supply % 4)],
         bytes: usize::from(length).pow(2) * 3 + usize::from(supply / 3),
         skew: usize::from(skew),
         seed: u64::from(seed),

@@ -20,8 +20,10 @@ const CANARY: usize = 256;
 /// How a source behaves.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Supply {
-    /// Like a slice: contiguous, and full of junk.
+    /// Like `sbrk`: contiguous, and full of junk.
     Plain,
+    /// As `Plain`, but like a slice it says that it is one fixed range.
+    Fixed,
     /// Like the system's pages: zeroed, and what is discarded turns to junk.
     Paged,
     /// As `Paged`, but it refuses at random, and leaves gaps between its grants.
@@ -203,7 +205,7 @@ impl Ground {
             Some(last) if last.end == start => last.end += bytes,
             _ => grants.push(start..start + bytes),
         }
-        if self.supply() != Supply::Plain {
+        if matches!(self.supply(), Supply::Paged | Supply::Erratic) {
             // SAFETY: the range is in the memory, and nothing has been given it yet.
             unsafe { self.memory.at(start).write_bytes(0, bytes) };
         }
@@ -211,11 +213,13 @@ impl Ground {
     }
 }
 
-/// The source for [`Supply::Plain`].
-pub(crate) struct Plain(pub(crate) Rc<Ground>);
+/// The source for [`Supply::Plain`], or with `FIXED` for [`Supply::Fixed`].
+pub(crate) struct Plain<const FIXED: bool>(pub(crate) Rc<Ground>);
 
 // SAFETY: the ground grants each byte of its memory once, in order, and here leaves no gaps.
-unsafe impl Source for Plain {
+unsafe impl<const FIXED: bool> Source for Plain<FIXED> {
+    const FIXED: bool = FIXED;
+
     fn grow(&mut self, bytes: usize) -> Option<NonNull<u8>> {
         self.0.grow(bytes)
     }

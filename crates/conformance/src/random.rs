@@ -141,24 +141,31 @@ pub(crate) fn soak(candidate: &Candidate, operations: u64, seed: u64) -> Result<
     const ARENA: usize = 2 << 20;
     Rig::run(candidate, "soak", &|rig| {
         rig.trace.borrow_mut().pause();
-        rig.with(
-            Setup {
-                seed,
-                ..Setup::plain(ARENA)
-            },
-            |heap| {
-                heap.check_every(10_000);
-                let mut slots = Slots::default();
-                let mut workload = Workload::new(seed, SLOTS, 13, 50_000);
-                while heap.requests() < operations
-                    && let Some(op) = workload.next()
-                {
-                    slots.apply(heap, op).map_err(|Fault(cause)| {
-                        Fault(format!("{cause}, after {} operations", heap.requests()))
-                    })?;
-                }
-                Ok(())
-            },
-        )
+        let shares = [
+            (Supply::Plain, operations / 2),
+            (Supply::Fixed, operations.div_ceil(2)),
+        ];
+        shares.into_iter().try_for_each(|(supply, operations)| {
+            rig.with(
+                Setup {
+                    supply,
+                    seed,
+                    ..Setup::plain(ARENA)
+                },
+                |heap| {
+                    heap.check_every(10_000);
+                    let mut slots = Slots::default();
+                    let mut workload = Workload::new(seed, SLOTS, 13, 50_000);
+                    while heap.requests() < operations
+                        && let Some(op) = workload.next()
+                    {
+                        slots.apply(heap, op).map_err(|Fault(cause)| {
+                            Fault(format!("{cause}, after {} operations", heap.requests()))
+                        })?;
+                    }
+                    Ok(())
+                },
+            )
+        })
     })
 }

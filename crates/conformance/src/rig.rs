@@ -63,7 +63,9 @@ impl Rig {
     /// An arena longer than the layout can address, or else as long as the system will reserve.
     pub(crate) fn vast(&self) -> Setup {
         // Address space is shared with the tests on other threads.
-        let most = usize::try_from(1_u64 << 40).unwrap_or(1 << 28);
+        // A design with no headers may fill a table in proportion to its heap.
+        let headed = self.candidate.promises(Promise::SeparateBlocks);
+        let most = usize::try_from(if headed { 1_u64 << 40 } else { 1 << 27 }).unwrap_or(1 << 28);
         let mut bytes = most.min(self.shape.max_heap.saturating_add(4096));
         while bytes > SPARSE / 2 && Memory::new(4 * bytes).is_none() {
             bytes /= 2;

@@ -89,6 +89,7 @@ macro_rules! __with_scenarios {
             random {
                 random_operations_in_a_roomy_arena
                 random_operations_in_a_tight_arena
+                random_operations_in_a_fixed_range
                 random_operations_on_zeroed_and_discarded_pages
                 random_operations_on_a_source_with_gaps_and_refusals
             }

@@ -14,7 +14,7 @@ pub enum Promise {
     /// A design that rounds to powers of two, or keeps pools apart, waives it.
     TightFit,
     /// A survey shows each live block as a piece of its own. If waived, a used piece may be several
-    /// neighbours.
+    /// neighbours, with any spaces between them that are smaller than the smallest block.
     SeparateBlocks,
     /// Trimming lets the source take back the pages of large free spaces.
     Discards,

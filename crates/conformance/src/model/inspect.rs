@@ -68,8 +68,18 @@ impl Model {
             .values()
             .map(|&id| self.live(id).usable)
             .sum();
+        // A piece of several blocks may hide the spaces between them that no block would fit in.
+        let shape = self.candidate.shape;
+        let mut hidden = 0;
+        if !self.candidate.promises(Promise::SeparateBlocks) {
+            let blocks = self.by_address.iter();
+            let ends = blocks.map(|(&start, &id)| start + self.live(id).usable);
+            let spaces = ends.zip(self.by_address.keys().skip(1));
+            let spaces = spaces.map(|(end, next)| next - end);
+            hidden = spaces.filter(|&space| space < shape.min_block).sum();
+        }
         ensure!(
-            used == live,
+            (live..=live + hidden).contains(&used),
             "a walk shows {used} used bytes, but {live} are live"
         );
         Ok(pieces)

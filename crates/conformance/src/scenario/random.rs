@@ -14,6 +14,10 @@ pub(super) fn random_operations_in_a_tight_arena(rig: &Rig) -> Outcome {
     explore(rig, Supply::Plain, 6 * KIB, 10)
 }
 
+pub(super) fn random_operations_in_a_fixed_range(rig: &Rig) -> Outcome {
+    explore(rig, Supply::Fixed, 24 * KIB, 12)
+}
+
 pub(super) fn random_operations_on_zeroed_and_discarded_pages(rig: &Rig) -> Outcome {
     explore(rig, Supply::Paged, 512 * KIB, 16)
 }

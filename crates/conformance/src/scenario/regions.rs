@@ -10,7 +10,11 @@ pub(super) fn tiny_regions_refuse_or_work(rig: &Rig) -> Outcome {
     let least = rig.shape.min_arena;
     for bytes in 0..=256_usize {
         for skew in (0..16).filter(|&skew| bytes <= least || skew == bytes % 17 % 16) {
-            rig.with(Setup::plain(bytes).skewed(skew), |heap| {
+            let arena = Setup {
+                supply: Supply::Fixed,
+                ..Setup::plain(bytes)
+            };
+            rig.with(arena.skewed(skew), |heap| {
                 let served = heap.try_allocate(1)?.is_some();
                 ensure!(
                     served || bytes < least,

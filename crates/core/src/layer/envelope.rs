@@ -164,11 +164,21 @@ impl Envelope {
             let envelope = Self::first_in(heap, address, left);
             let size = envelope.map_or(left, |envelope| {
                 // SAFETY: the seal shows that this is a block of the heap, and what fits it.
-                unsafe { heap.capacity(envelope.block(), envelope.outer()) }
+                let size = unsafe { heap.capacity(envelope.block(), envelope.outer()) };
+                size + Self::space_at(heap, address + size, left.saturating_sub(size))
             });
             visit(piece.part(done, size, PieceKind::Used), envelope);
             done += size;
         }
+    }
+
+    /// The bytes from `start` to the next block, among `bytes` of a used piece. It may include spaces
+    /// that are too small for a block.
+    fn space_at<D: Design, S: Source>(heap: &Heap<D, S>, start: usize, bytes: usize) -> usize {
+        (0..D::MIN_BLOCK.min(bytes))
+            .step_by(D::ALIGN)
+            .find(|skip| Self::first_in(heap, start + skip, bytes - skip).is_ok())
+            .unwrap_or(0)
     }
 
     /// The envelope of the block at `start`, which has at most `bytes`.

@@ -109,6 +109,8 @@ impl ConstSource for Fixed {
 
 // SAFETY: it is a `Slice`, used only once it is known to be this source's alone.
 unsafe impl Source for Fixed {
+    const FIXED: bool = true;
+
     #[inline]
     fn grow(&mut self, bytes: usize) -> Option<NonNull<u8>> {
         if self.unclaimed.take().is_some_and(|flag| !claim(flag)) {

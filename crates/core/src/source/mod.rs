@@ -49,6 +49,10 @@ pub unsafe trait Source {
     /// It cannot use a grant that lies below an earlier one.
     const CONTIGUOUS: bool = true;
 
+    /// Whether it is one range of memory that exists already. Once it has granted any, what remains
+    /// never rises, and nothing is saved by asking for less than all of it.
+    const FIXED: bool = false;
+
     /// Whether newly granted bytes are zero, so that a zeroed allocation need not touch them.
     const ZEROED: bool = false;
 

@@ -75,6 +75,8 @@ impl<'memory> Slice<'memory> {
 
 // SAFETY: it grants each byte of a range that it borrows exclusively once, in order.
 unsafe impl Source for Slice<'_> {
+    const FIXED: bool = true;
+
     #[inline(always)]
     fn grow(&mut self, bytes: usize) -> Option<NonNull<u8>> {
         self.remaining = self.remaining.checked_sub(bytes)?;

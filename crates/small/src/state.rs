@@ -1,0 +1,172 @@
+//! The heap's state, and the two steps that every request is made of.
+
+use core::cell::Cell;
+
+use tagheap_core::Source;
+
+use crate::address::{Address, WORD};
+use crate::bins::Bins;
+use crate::hole::Hole;
+use crate::map::Map;
+
+/// An allocator whose used blocks have no header, as Rust gives their size back.
+///
+/// ```text
+///                                              top         limit
+/// | bins | block | block | hole | block | block | top space | ... | map |
+/// ```
+///
+/// A block is a whole number of words, two at least. A hole holds its size and its links, and is
+/// listed in the bin for its size. The map has a bit for every two words, which tells a block that is
+/// freed whether it has a hole to merge with. The top space is used last.
+///
+/// # Complexity
+///
+/// Freeing, and resizing in place, take constant time. Allocating looks at no more than 8 holes of a
+/// bin, and at two bins unless the alignment is above a word's. Raising the limit adds time in
+/// proportion to the rise. `docs/small.md` has the details.
+#[derive(Debug)]
+pub struct Small {
+    pub(crate) bins: Bins,
+    /// The end of the last block. No hole ends here, or beside another.
+    pub(crate) top: Address,
+    pub(crate) map: Map,
+    /// Whether a survey has borrowed the holes' back links.
+    pub(crate) surveying: Cell<bool>,
+}
+
+// SAFETY: its addresses lead only into the memory of the source that it is sent with.
+unsafe impl Send for Small {}
+
+impl Small {
+    #[inline(always)]
+    pub(crate) fn base(&self) -> Address {
+        self.bins.heads
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_started(&self) -> bool {
+        self.base() != Address::NULL
+    }
+
+    /// The index of the list of gaps, which follows the bins where the source may leave any.
+    #[inline(always)]
+    pub(crate) fn gap_list<S: Source>(&self) -> Option<usize> {
+        (!S::CONTIGUOUS).then_some(self.bins.last + 1)
+    }
+
+    /// Where the blocks start.
+    #[inline(always)]
+    pub(crate) fn bottom<S: Source>(&self) -> Address {
+        self.bins
+            .head(self.gap_list::<S>().unwrap_or(self.bins.last) + 1)
+    }
+
+    /// Makes a hole of a range between two blocks, unless it is empty.
+    ///
+    /// # Safety
+    ///
+    /// The range is unused and below the top, and no hole borders on it.
+    #[inline]
+    pub(crate) unsafe fn add_hole<S: Source>(&mut self, start: Address, end: Address) {
+        let size = end.above(start);
+        if size == 0 {
+            return;
+        }
+        // SAFETY: the caller's promise.
+        unsafe {
+            self.map.mark::<S>(start, true);
+            self.map.mark::<S>(end.minus(WORD), true);
+            let hole = Hole::write(start, size);
+            if size > WORD {
+                self.bins.insert(hole, size);
+            }
+        }
+    }
+
+    /// Takes the holes on both sides of a block off their lists, and returns the range of all three.
+    ///
+    /// # Safety
+    ///
+    /// The range is a block.
+    #[inline]
+    pub(crate) unsafe fn absorb<S: Source>(
+        &mut self,
+        mut start: Address,
+        mut end: Address,
+    ) -> (Address, Address) {
+        // SAFETY: the map says where there are holes. It says nothing of the top space.
+        unsafe {
+            if self.map.is_free::<S>(start.minus(WORD)) {
+                let below = Hole::ending_at(start);
+                let size = below.size();
+                start = start.minus(size);
+                if size > WORD {
+                    self.bins.remove(below);
+                }
+            }
+            if end != self.top && self.map.is_free::<S>(end) {
+                let size = Hole::size_from(end);
+                end = end.plus(size);
+                if size > WORD {
+                    self.bins.remove(Hole::ending_at(end));
+                }
+            }
+        }
+        (start, end)
+    }
+
+    /// Makes a block of `size` bytes at `block`, and frees the rest of the range around it.
+    ///
+    /// # Safety
+    ///
+    /// The range is on no list, and no hole borders on it. It holds the block, or else it ends at
+    /// the top and the block ends below the limit.
+    #[inline]
+    pub(crate) unsafe fn carve<S: Source>(
+        &mut self,
+        (start, end): (Address, Address),
+        block: Address,
+        size: usize,
+    ) {
+        let after = block.plus(size);
+        // SAFETY: the caller's promise. A hole may share a cell with the block, so holes come last.
+        unsafe {
+            self.map.mark::<S>(block, false);
+            self.map.mark::<S>(after.minus(WORD), false);
+            if start != block {
+                self.add_hole::<S>(start, block);
+            }
+            self.give_back::<S>(after, end);
+        }
+    }
+
+    /// Frees a range that no hole borders on.
+    ///
+    /// # Safety
+    ///
+    /// The range is unused, and on no list.
+    #[inline(always)]
+    pub(crate) unsafe fn give_back<S: Source>(&mut self, start: Address, end: Address) {
+        if end == self.top {
+            self.top = start;
+        } else {
+            // SAFETY: the caller's promise.
+            unsafe { self.add_hole::<S>(start, end) }
+        }
+    }
+
+    /// Frees a block, and merges it with its free neighbours.
+    ///
+    /// # Safety
+    ///
+    /// The range is a block that is not used afterwards.
+    #[inline]
+    pub(crate) unsafe fn release<S: Source>(&mut self, block: Address, size: usize) {
+        // SAFETY: the caller's promise.
+        unsafe {
+            let (start, end) = self.absorb::<S>(block, block.plus(size));
+            self.give_back::<S>(start, end);
+        }
+    }
+}

@@ -1,0 +1,5 @@
+//! The conformance suite.
+
+use tagheap_conformance::{Candidate, suite};
+
+suite!(conformance = [Candidate::of::<tagheap_small::Small>()]);
