@@ -11,7 +11,23 @@ record FILE +COMMAND:
 # Time real programs on glibc, mimalloc, jemalloc and ours, with their peak memory
 [positional-arguments]
 bench-programs *ARGUMENTS:
-    @python3 benches/programs/benchmark.py "$@"
+    #!/usr/bin/env bash
+    set -euo pipefail
+    if (($#)); then exec python3 benches/programs/benchmark.py "$@"; fi
+    python3 benches/programs/benchmark.py | python3 benches/scripts/figures.py programs docs/c-programs.md
+
+# Print what stays resident after 1 GiB is allocated, touched and freed
+bench-resident:
+    @table=$(cargo bench --quiet -p tagheap-bench --bench resident) && echo "$table" | python3 benches/scripts/figures.py resident docs/hosted.md
+
+# Time a program that keeps replacing large buffers, on glibc and ours
+bench-refill:
+    @table=$(python3 benches/programs/refill.py) && echo "$table" | python3 benches/scripts/figures.py refill docs/hosted.md
+
+# Test hosted heaps on i686, on aarch64 under qemu-user and on Windows under Wine
+[positional-arguments]
+test-hosts *HOSTS:
+    @.ci/hosts "$@"
 
 # Record the traces in traces/recorded again
 [positional-arguments]

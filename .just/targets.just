@@ -21,10 +21,6 @@ bench-targets *arguments:
 bench-global:
     @cargo bench --quiet -p tagheap-bench --bench global_alloc
 
-# Print what stays resident after 1 GiB is allocated, touched and freed
-bench-resident:
-    @cargo bench --quiet -p tagheap-bench --bench resident
-
 # Package every crate, and use the packages and a git URL as a newcomer would
 test-packages:
     @.ci/packages --install

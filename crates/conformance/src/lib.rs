@@ -33,5 +33,6 @@ pub use scenario::run as __run;
 #[cfg(doctest)]
 #[doc = include_str!("../../../docs/using.md")]
 #[doc = include_str!("../../../docs/embedded.md")]
+#[doc = include_str!("../../../docs/hosted.md")]
 #[doc = include_str!("../../../docs/recording.md")]
 mod manual {}

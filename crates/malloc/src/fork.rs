@@ -20,7 +20,6 @@ unsafe extern "C" {
     fn _IO_list_lock();
     fn _IO_list_unlock();
     fn _IO_list_resetlock();
-    fn __register_atfork(_: Handler, _: Handler, _: Handler, library: *mut c_void) -> c_int;
 }
 
 static REGISTERED: AtomicBool = AtomicBool::new(false);
@@ -61,9 +60,8 @@ unsafe extern "C" fn register_after_ours(
 /// Registers the handlers, once. It may allocate.
 pub(crate) fn register() {
     if !REGISTERED.swap(true, Relaxed) {
-        let [before, parent, child]: [Handler; 3] = [Some(before), Some(in_parent), Some(in_child)];
-        // SAFETY: the handlers stay loaded, so they need belong to no library.
-        unsafe { __register_atfork(before, parent, child, ptr::null_mut()) };
+        // SAFETY: the handlers stay loaded for as long as they are registered.
+        unsafe { libc::pthread_atfork(Some(before), Some(in_parent), Some(in_child)) };
     }
 }
 

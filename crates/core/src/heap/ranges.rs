@@ -13,7 +13,8 @@ use crate::design::Design;
 use crate::source::{LEAST_HUGE, Reserved};
 use crate::{Offset, Piece, PieceKind, Source, Violation};
 
-/// A design that cannot use this much would need so many ranges that finding one became slow.
+/// A design that cannot use this much stops at its own limit. To pass that it would need so many
+/// ranges that finding one became slow.
 const LEAST_RANGE: usize = 16 << 20;
 
 impl<D: Design, S: Source> Heap<D, S> {
@@ -53,6 +54,7 @@ impl<D: Design, S: Source> Heap<D, S> {
         result
     }
 
+    /// Runs `run` on the range that has `block`. An annex that this leaves empty goes.
     pub(super) fn in_range_of<T>(
         &mut self,
         block: NonNull<u8>,
@@ -64,7 +66,15 @@ impl<D: Design, S: Source> Heap<D, S> {
         // SAFETY: the annexes are this heap's.
         let has_block = |annex: &NonNull<Self>| !unsafe { annex.as_ref() }.is_elsewhere(block);
         let annex = self.annexes().find(has_block)?;
-        Some(self.in_annex(annex, run))
+        let result = self.in_annex(annex, run);
+        // SAFETY: as above.
+        if unsafe { annex.as_ref() }
+            .unbounded()
+            .is_some_and(Reserved::is_nearly_deserted)
+        {
+            self.drop_if_empty(annex);
+        }
+        Some(result)
     }
 
     pub(super) fn in_each_annex(&mut self, mut run: impl FnMut(&mut Self)) {
@@ -108,16 +118,22 @@ impl<D: Design, S: Source> Heap<D, S> {
         }
         self.allocate_afresh(layout, zeroed).or_else(|| {
             // Reserved ranges that have emptied may be all that is in the way.
+            let before = self.annexes().count();
             self.drop_empty_annexes();
-            self.allocate_afresh(layout, zeroed)
+            let has_dropped = self.annexes().count() < before;
+            has_dropped
+                .then(|| self.allocate_afresh(layout, zeroed))
+                .flatten()
                 .or_else(|| (layout.size() >= LEAST_HUGE).then(|| self.map(layout))?)
         })
     }
 
     fn allocate_afresh(&mut self, layout: Layout, zeroed: bool) -> Option<NonNull<u8>> {
-        let source = self
-            .unbounded_mut()
-            .filter(|_| D::MAX_HEAP >= LEAST_RANGE)?;
+        let source = self.unbounded_mut()?;
+        let total = source.held_bytes().saturating_add(layout.size());
+        if D::MAX_HEAP < LEAST_RANGE && total > D::MAX_HEAP / 2 {
+            return None;
+        }
         let sibling = source.sibling(layout.size().saturating_add(layout.align()));
         let annex = source.annexes.push(Self::new(sibling.into_source()?))?;
         let block = self.move_to(annex, layout, zeroed);
@@ -153,15 +169,17 @@ impl<D: Design, S: Source> Heap<D, S> {
     }
 
     fn drop_empty_annexes(&mut self) {
-        for annex in self.annexes() {
-            let mut is_empty = true;
-            self.in_annex(annex, |Self { design, memory }| {
-                design.reclaim(memory);
-                design.survey(memory, |piece| is_empty &= piece.kind() != PieceKind::Used);
-            });
-            if is_empty {
-                self.drop_annex(annex);
-            }
+        self.annexes().for_each(|annex| self.drop_if_empty(annex));
+    }
+
+    fn drop_if_empty(&mut self, annex: NonNull<Self>) {
+        let mut is_empty = true;
+        self.in_annex(annex, |Self { design, memory }| {
+            design.reclaim(memory);
+            design.survey(memory, |piece| is_empty &= piece.kind() != PieceKind::Used);
+        });
+        if is_empty {
+            self.drop_annex(annex);
         }
     }
 

@@ -14,9 +14,8 @@ use crate::{KIB, MIB, bytes};
 type Hosted = Heap<Hybrid<GlobalLayout>, Reserved>;
 
 #[test]
-fn hundreds_or_thousands_of_heaps_leave_room_for_the_program() {
-    let count = if usize::BITS == 64 { 5000 } else { 200 };
-    let heaps: Vec<Global> = (0..count).map(|_| Global::new()).collect();
+fn thousands_of_heaps_leave_room_for_the_program() {
+    let heaps: Vec<Global> = (0..5000).map(|_| Global::new()).collect();
     // SAFETY: the size is not zero.
     assert!(
         heaps

@@ -37,22 +37,15 @@ enum Hold {
     Distance {
         _slot: Slot,
     },
-    /// The base is the first granule of it.
     Reservation {
-        start: NonNull<u8>,
-        bytes: usize,
+        _slot: Option<Slot>,
     },
+    /// There are none.
+    Seed,
 }
 
 impl Extent {
-    pub(super) const NOT_STARTED: Self = Self {
-        base: NonNull::dangling(),
-        granted: 0,
-        ready: 0,
-        mapped: 0,
-        capacity: 0,
-        hold: Hold::NotStarted,
-    };
+    pub(super) const NOT_STARTED: Self = Self::at(NonNull::dangling(), 0, 0, Hold::NotStarted);
 
     pub(super) fn is_started(&self) -> bool {
         !matches!(self.hold, Hold::NotStarted)
@@ -61,35 +54,49 @@ impl Extent {
     /// Starts with one step mapped, and nothing reserved.
     pub(super) fn far_away(capacity: usize) -> Option<Self> {
         let place = place::is_affordable(LEAST_STEP).then(|| place::far_away(LEAST_STEP))??;
-        Some(Self {
-            base: place.start,
-            granted: 0,
-            ready: 0,
-            mapped: LEAST_STEP,
-            capacity: capacity.min(place.room),
-            hold: Hold::Distance { _slot: place.slot },
-        })
+        let hold = Hold::Distance { _slot: place.slot };
+        Some(Self::at(
+            place.start,
+            LEAST_STEP,
+            capacity.min(place.room),
+            hold,
+        ))
     }
 
     /// Reserves `capacity`, or else a half, a quarter and so on.
-    pub(super) fn reserved(mut capacity: usize) -> Option<Self> {
+    pub(super) fn reserved(mut capacity: usize, slot: Option<Slot>) -> Option<Self> {
         loop {
-            let bytes = capacity.next_multiple_of(GRANULE) + GRANULE;
+            let bytes = capacity.max(1).next_multiple_of(GRANULE);
             match place::is_affordable(bytes).then(|| os::reserve(bytes)) {
-                Some(Some(start)) => {
-                    return Some(Self {
-                        // SAFETY: the reservation has a granule to spare.
-                        base: unsafe { start.add(start.addr().get().wrapping_neg() % GRANULE) },
-                        granted: 0,
-                        ready: 0,
-                        mapped: 0,
+                Some(Some(base)) => {
+                    return Some(Self::at(
+                        base,
+                        0,
                         capacity,
-                        hold: Hold::Reservation { start, bytes },
-                    });
+                        Hold::Reservation { _slot: slot },
+                    ));
                 }
-                _ if capacity > LEAST_STEP => capacity /= 2,
+                _ if capacity > GRANULE => capacity /= 2,
                 _ => return None,
             }
+        }
+    }
+
+    /// One granule, wherever the system likes. Neighbours count as one mapping, so any number of
+    /// heaps can start like this.
+    pub(super) fn seed() -> Option<Self> {
+        let base = place::is_affordable(GRANULE).then(|| os::map(GRANULE))??;
+        Some(Self::at(base, GRANULE, GRANULE, Hold::Seed))
+    }
+
+    const fn at(base: NonNull<u8>, mapped: usize, capacity: usize, hold: Hold) -> Self {
+        Self {
+            base,
+            granted: 0,
+            ready: 0,
+            mapped,
+            capacity,
+            hold,
         }
     }
 
@@ -140,12 +147,12 @@ impl Extent {
 
 impl Drop for Extent {
     fn drop(&mut self) {
-        let (start, bytes) = match self.hold {
+        let bytes = match self.hold {
             Hold::NotStarted => return,
-            Hold::Distance { .. } => (self.base, self.mapped),
-            Hold::Reservation { start, bytes } => (start, bytes),
+            Hold::Distance { .. } | Hold::Seed => self.mapped,
+            Hold::Reservation { .. } => self.capacity.max(1).next_multiple_of(GRANULE),
         };
         // SAFETY: the mapping is this extent's, and its grants end with it.
-        unsafe { os::release(start, bytes) };
+        unsafe { os::release(self.base, bytes) };
     }
 }

@@ -37,6 +37,11 @@ impl Reserved {
         self.extent.granted.saturating_sub(free)
     }
 
+    /// Whether the extent has been large, and now has so little in use that a survey is quick.
+    pub(crate) fn is_nearly_deserted(&self) -> bool {
+        self.most_mapped > LEAST_STEP && self.used_bytes() <= GRANULE
+    }
+
     fn unearned(&self) -> usize {
         (self.used_bytes() / IDLE_SHARE).clamp(LEAST_KEPT, MOST_UNEARNED)
     }

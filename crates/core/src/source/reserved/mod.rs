@@ -24,16 +24,29 @@ pub(crate) use huge::LEAST_HUGE;
 pub(super) use identity::IsReserved;
 pub(crate) use index::Mapping;
 use pages::Pages;
+use place::Slot;
 pub use settings::Setting;
 
 /// What a heap first reserves where it must reserve. Windows always must, and holds it against no limit.
 const FIRST_RESERVATION: usize = match usize::BITS {
-    64 if cfg!(windows) => 1 << (usize::BITS / 2),
+    64 if cfg!(windows) => 1 << 30,
     _ => 4 << 20,
 };
 
 /// Later reservations double the heap, by no more than a sixteenth of a 32-bit address space.
 const MOST_RESERVATION: usize = usize::MAX / 16;
+
+/// What a source's range is to the memory of its user.
+#[derive(Clone, Copy)]
+enum Role {
+    /// All of it: a capacity was chosen, or no heap has the source.
+    Alone,
+    First,
+    /// It reserves this much, should it find no place far away.
+    Further {
+        reservation: usize,
+    },
+}
 
 /// Memory from the operating system, which is mapped as it is needed and unmapped on drop.
 ///
@@ -52,10 +65,8 @@ pub struct Reserved {
     extent: Extent,
     /// The capacity that was asked for, or `usize::MAX`.
     asked: usize,
-    /// Not zero if a heap has this source, and may have memory outside its extent. It is then how much
-    /// to reserve, should the extent find no place far away.
-    reservation: usize,
-    /// What such a heap might get in all.
+    role: Role,
+    /// What the heap might get in all.
     ceiling: usize,
 
     pages: Pages,
@@ -91,7 +102,7 @@ impl Reserved {
         Self {
             extent: Extent::NOT_STARTED,
             asked: bytes,
-            reservation: 0,
+            role: Role::Alone,
             ceiling: 0,
             pages: Pages::NONE_FREE,
             page_bits: 0,
@@ -152,9 +163,9 @@ impl Reserved {
     pub(crate) const fn enter_heap<S: Source>(mut source: S) -> S {
         if let Some(this) = Self::of_mut(&mut source)
             && this.asked == usize::MAX
-            && this.reservation == 0
+            && matches!(this.role, Role::Alone)
         {
-            this.reservation = FIRST_RESERVATION;
+            this.role = Role::First;
         }
         source
     }
@@ -162,7 +173,7 @@ impl Reserved {
     /// Whether the heap may have memory outside this extent.
     #[inline]
     pub(crate) fn is_unbounded(&self) -> bool {
-        self.reservation != 0
+        !matches!(self.role, Role::Alone)
     }
 
     /// A source for a further range of the same heap, with room for a block of `bytes`.
@@ -172,7 +183,8 @@ impl Reserved {
         // A design may round the request up, and keep some records.
         let needed = bytes.saturating_mul(2).saturating_add(LEAST_STEP);
         let mut sibling = Self::new();
-        sibling.reservation = doubling.min(most).max(needed);
+        let reservation = doubling.min(most).max(needed);
+        sibling.role = Role::Further { reservation };
         sibling
     }
 
@@ -205,15 +217,17 @@ impl Reserved {
         // A chosen capacity is a promise, which only a reservation keeps. One of a small part of the
         // limit starves nothing.
         let is_promised = self.asked != usize::MAX && limit.is_none_or(|most| wanted <= most / 16);
-        let reservation = match self.reservation {
-            0 => limit.map_or(wanted, |limit| wanted.min(limit / 2)),
-            modest => modest.min(allowed),
-        };
-        let far_away = || Extent::far_away(allowed);
-        self.extent = match (!is_promised).then(far_away).flatten() {
-            Some(extent) => extent,
-            None => Extent::reserved(reservation)?,
-        };
+        let far_away = (!is_promised).then(|| Extent::far_away(allowed)).flatten();
+        self.extent = far_away.or_else(|| match self.role {
+            Role::Alone => {
+                Extent::reserved(limit.map_or(wanted, |most| wanted.min(most / 2)), None)
+            }
+            Role::First => match Slot::lowest_free() {
+                None => Extent::seed(),
+                slot => Extent::reserved(FIRST_RESERVATION.min(allowed), slot),
+            },
+            Role::Further { reservation } => Extent::reserved(reservation.min(allowed), None),
+        })?;
         self.page_bits = os::page_size().ilog2();
         self.ceiling = allowed;
         Some(())

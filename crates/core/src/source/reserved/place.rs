@@ -10,7 +10,9 @@ use core::sync::atomic::Ordering::Relaxed;
 
 use crate::os;
 
-const SLOTS: usize = 1 << 14;
+/// How many heaps at once start with room to grow. Each takes a mapping or two, and on a 32-bit system
+/// some of the few addresses.
+const SLOTS: usize = if usize::BITS == 64 { 4096 } else { 32 };
 const WORD: usize = usize::BITS as usize;
 const WORDS: usize = SLOTS / WORD;
 
@@ -29,12 +31,12 @@ const START_ALIGN: usize = 2 << 20;
 
 static TAKEN: [AtomicUsize; WORDS] = [const { AtomicUsize::new(0) }; WORDS];
 
-/// A starting place that no other heap of this program has, until it is dropped.
+/// The right to room, and a starting place that no other heap of this program has meanwhile.
 #[derive(Debug)]
 pub(super) struct Slot(usize);
 
 impl Slot {
-    fn lowest_free() -> Option<Self> {
+    pub(super) fn lowest_free() -> Option<Self> {
         TAKEN.iter().enumerate().find_map(|(index, word)| {
             let with_next = |bits: usize| bits.checked_add(1).map(|next| bits | next);
             let before = word.fetch_update(Relaxed, Relaxed, with_next).ok()?;

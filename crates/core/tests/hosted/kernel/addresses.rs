@@ -3,6 +3,8 @@
 use std::ptr::{self, NonNull};
 use std::{fs, io, iter, thread};
 
+use tagheap_hybrid::Global;
+
 use super::{Buffer, alone, status};
 use crate::model::exercise_all;
 use crate::{KIB, MIB};
@@ -125,6 +127,37 @@ fn many_large_blocks_take_few_mappings() {
 }
 
 #[test]
+fn many_small_heaps_take_few_mappings_and_can_still_grow() {
+    let count = if usize::BITS == 64 { 50_000 } else { 10_000 };
+    alone(|_| {
+        let before = mappings();
+        let heaps: Vec<Global> = iter::repeat_with(Global::new).take(count).collect();
+        let _blocks: Vec<_> = heaps.iter().map(|heap| Buffer::filled(heap, 16)).collect();
+        assert!(mappings() < before + 5000);
+        let _more = [(); 500].map(|()| Buffer::filled(&heaps[count - 1], 20 * KIB));
+        a_thread_starts();
+    });
+}
+
+#[test]
+fn ranges_that_have_emptied_return_their_addresses() {
+    alone(|heap| {
+        let mut blocks = Vec::with_capacity(10_000);
+        let before = status("VmSize");
+        for index in 0..10_000 {
+            blocks.push(Buffer::untouched(heap, 50 * KIB).unwrap());
+            if index % 1000 == 500 {
+                block_the_way_above(NonNull::new(blocks[index].start).unwrap());
+            }
+        }
+        blocks.clear();
+        // The range that the heap now grows in stays, and on 32 bits is reserved.
+        let kept = if usize::BITS == 64 { 16 } else { 280 };
+        assert!(status("VmSize") < before + kept * MIB);
+    });
+}
+
+#[test]
 fn heaps_go_on_past_mappings_in_their_way() {
     alone(|_| exercise_all(block_the_way_above));
 }
@@ -150,7 +183,7 @@ fn heaps_work_where_only_scattered_addresses_are_left() {
 fn a_dropped_heap_leaves_nothing_mapped() {
     alone(|_| {
         let before = status("VmSize");
-        let heap = <tagheap_hybrid::Global>::new();
+        let heap = <Global>::new();
         for size in iter::repeat_n([50 * KIB, 50 * KIB, 40 * MIB], 5).flatten() {
             std::mem::forget(Buffer::untouched(&heap, size).unwrap());
             let small = [(); 100].map(|()| Buffer::filled(&heap, 50 * KIB));
