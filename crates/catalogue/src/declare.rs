@@ -5,12 +5,14 @@
 /// `caller` is `any`, or `sized` for a design that needs a block's layout back, which C cannot give.
 /// With `any`, the design on `Wide16` aligns each block to 16 and gives it room for two words.
 /// After the text, `lab: [at 8, at 16]` and `aliases: [global, arena]` name designs that are not just
-/// the first on the usual layouts.
+/// the first on the usual layouts. A design made of pointer-sized words adds `scaled: model`, its
+/// [`Narrow`](crate::Strategy::Narrow).
 macro_rules! declare {
     ($d:tt $(
         $entry:ident $name:literal $family:ident $caller:ident: $design:ty, $about:literal
         $(, lab: [$at8:ty, $at16:ty])?
-        $(, aliases: [$global:ty, $arena:ty])?;
+        $(, aliases: [$global:ty, $arena:ty])?
+        $(, scaled: $narrow:ty)?;
     )*) => {
         $(
             #[doc = concat!("`", $name, "`: ", $about, ".")]
@@ -29,6 +31,8 @@ macro_rules! declare {
                 type At16 = declare!(@type $($at16,)? Compact16);
                 type Global = declare!(@type $($global,)? GlobalLayout);
                 type Arena = declare!(@type $($arena,)? ArenaLayout);
+                type Narrow = declare!(@narrow $($narrow)?);
+                const NARROW_SCALE: usize = declare!(@scale $($narrow)?);
             }
 
             const _: () = assert!(
@@ -63,6 +67,10 @@ macro_rules! declare {
     };
     (@type $usual:ident) => { Self::On<tagheap_core::layout::$usual> };
     (@type $named:ty, $usual:ident) => { $named };
+    (@narrow) => { Self::At8 };
+    (@narrow $named:ty) => { $named };
+    (@scale) => { 1 };
+    (@scale $named:ty) => { size_of::<usize>() / 4 };
     (@sized sized) => { true };
     (@sized any) => { false };
     (@in_c sized $visit:expr) => { None };

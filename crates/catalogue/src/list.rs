@@ -10,7 +10,8 @@ use crate::declare::declare;
 declare! { $
     Hybrid "hybrid" Ours any: tagheap_hybrid::Hybrid<L>, "size bins behind a cache and header-free slots: the default";
     Tlsf "tlsf" Ours any: tagheap_tlsf::Tlsf<L>, "two-level bitmap, constant time";
-    Small "small" Ours sized: tagheap_small::Small, "no block headers, for firmware and WebAssembly";
+    Small "small" Ours sized: tagheap_small::Small, "no block headers, for firmware and WebAssembly",
+        scaled: tagheap_small::Small<32>;
     Segregated "segregated" Ours any: tagheap_segregated::Segregated<L>, "a free list per size class";
     Explicit "explicit" Ours any: tagheap_explicit::Explicit<L>, "one doubly linked free list";
     ExplicitAddress "explicit-address" Ours any: tagheap_explicit::AddressOrdered<L>, "one free list in address order";

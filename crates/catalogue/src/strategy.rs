@@ -34,6 +34,11 @@ pub trait Strategy: Listed + 'static {
     type Global: Design + Send + 'static;
     /// What is behind the aliases `Embedded`, `Banked` and `Local`.
     type Arena: Design + Send + 'static;
+    /// What places blocks here as `Arena` does on a 32-bit target, if every size and alignment is
+    /// [`NARROW_SCALE`](Self::NARROW_SCALE) times as large.
+    type Narrow: Design + Send + 'static;
+    /// One, unless the design's words are as wide as a pointer.
+    const NARROW_SCALE: usize;
 }
 
 pub(crate) trait Listed {}

@@ -5,28 +5,14 @@ use core::iter;
 use crate::address::{Address, WORD};
 use crate::hole::{Hole, Link, MIN_BLOCK, Slot};
 
-/// One for each bit of a word.
-pub(crate) const MOST_BINS: usize = usize::BITS as usize;
-
 /// How many holes of one bin a request looks at.
 pub(crate) const LOOKS: usize = 8;
-
-/// Sizes below two to this power, in words, have two bins to each doubling. Larger ones have one,
-/// so that the bins reach 64 MiB on a 32-bit target.
-const FINE: usize = MOST_BINS - 23;
-
-/// The bin for `size` bytes, were there no last one. In words they start at 2, 3, 4, 6, 8, 12, 16...
-#[inline(always)]
-pub(crate) fn bin_of(size: usize) -> usize {
-    let halves = ((size / MIN_BLOCK) | 1).ilog2() as usize;
-    (2 * halves + ((size / WORD) >> halves & 1)).min(halves + FINE - 1)
-}
 
 /// Doubly linked lists, whose heads are the first words of the heap.
 ///
 /// The unsafe methods need the heads to be there, and the lists to be sound.
 #[derive(Debug)]
-pub(crate) struct Bins {
+pub(crate) struct Bins<const BITS: usize> {
     pub(crate) heads: Address,
     /// A bit for each list that has a hole.
     pub(crate) occupied: usize,
@@ -34,17 +20,31 @@ pub(crate) struct Bins {
     pub(crate) last: usize,
 }
 
-impl Bins {
+impl<const BITS: usize> Bins<BITS> {
+    /// One for each bit of a word.
+    pub(crate) const MOST: usize = BITS;
+
+    /// Sizes below two to this power, in words, have two bins to each doubling. Larger ones have one,
+    /// so that the bins reach 64 MiB on a 32-bit target.
+    const FINE: usize = Self::MOST - 23;
+
     pub(crate) const NONE: Self = Self {
         heads: Address::NULL,
         occupied: 0,
         last: 0,
     };
 
+    /// The bin for `size` bytes, were there no last one. In words they start at 2, 3, 4, 6, 8, 12, 16...
+    #[inline(always)]
+    fn bin_of(size: usize) -> usize {
+        let halves = ((size / MIN_BLOCK) | 1).ilog2() as usize;
+        (2 * halves + ((size / WORD) >> halves & 1)).min(halves + Self::FINE - 1)
+    }
+
     /// The last bin for a heap of `bytes`. It can hold no more holes than a request looks at.
     #[inline(always)]
     pub(crate) fn last_for(bytes: usize) -> usize {
-        bin_of(bytes / LOOKS).min(MOST_BINS - 1)
+        Self::bin_of(bytes / LOOKS).min(Self::MOST - 1)
     }
 
     #[inline(always)]
@@ -54,7 +54,7 @@ impl Bins {
 
     #[inline(always)]
     pub(crate) fn bin_for(&self, size: usize) -> usize {
-        bin_of(size).min(self.last)
+        Self::bin_of(size).min(self.last)
     }
 
     /// Lists a hole first in its bin, or second if the first is smaller. So requests go on cutting the
@@ -117,7 +117,7 @@ impl Bins {
     }
 
     /// The holes of the list whose head is the word `index` of the heap.
-    pub(crate) unsafe fn list(&self, index: usize) -> impl Iterator<Item = Hole> + use<> {
+    pub(crate) unsafe fn list(&self, index: usize) -> impl Iterator<Item = Hole> + use<BITS> {
         // SAFETY: the lists are sound.
         let first = unsafe { self.head(index).read::<Link>() }.hole();
         // SAFETY: so is each of their links.

@@ -6,7 +6,7 @@ use crate::address::{Address, WORD};
 use crate::hole::{Hole, Link, MIN_BLOCK};
 use crate::state::Small;
 
-impl Small {
+impl<const BITS: usize> Small<BITS> {
     /// Checks each list, validating every link before it is followed, and then the holes' places.
     pub(crate) fn verify<S: Source>(&self) -> Result<(), Violation> {
         if !self.is_started() {

@@ -20,7 +20,7 @@ fn block_size(layout: Layout) -> usize {
 
 // SAFETY: blocks are carved from holes and the top space, which lie in granted memory and overlap no
 // block. Only holes, the heads and the map are read or written.
-unsafe impl Design for Small {
+unsafe impl<const BITS: usize> Design for Small<BITS> {
     type Bounds = ();
 
     const EMPTY: Self = Self {
@@ -160,7 +160,7 @@ unsafe impl Design for Small {
     }
 }
 
-impl Small {
+impl<const BITS: usize> Small<BITS> {
     /// The largest block that the top space could give, with all that the source has left.
     fn top_room<S: Source>(&self, memory: &Memory<S>) -> usize {
         let room = self.map.limit.above(self.top) + self.room_to_grow(memory);

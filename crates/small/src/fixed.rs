@@ -7,16 +7,23 @@ use crate::bins::Bins;
 use crate::map::SPAN;
 use crate::state::Small;
 
-impl Small {
+impl<const BITS: usize> Small<BITS> {
     #[cold]
     #[inline]
     pub(crate) fn start_fixed<S: Source>(&mut self, source: &mut S) -> Option<()> {
         let bytes = source.remaining();
         let start = Address::granted(source.grow(bytes)?);
-        let (base, last) = (start.aligned(WORD), Bins::last_for(bytes));
+        let (base, last) = (start.aligned(WORD), Bins::<BITS>::last_for(bytes));
         let heads = (last + 1) * WORD;
+        let scale = const {
+            assert!(
+                BITS == 32 || BITS == 8 * WORD,
+                "a word has 32 bits, or this target's"
+            );
+            8 * WORD / BITS
+        };
         // One byte more for each end that may not be aligned.
-        let room = bytes.checked_sub(bytes / SPAN + 2)?;
+        let room = bytes.checked_sub((bytes / SPAN + 2) * scale)?;
         if !start.fits(heads, WORD, start.plus(room)) {
             return None;
         }

@@ -12,13 +12,13 @@ use crate::bins::Bins;
 use crate::hole::{Hole, Link};
 use crate::state::Small;
 
-impl Small {
+impl<const BITS: usize> Small<BITS> {
     /// The holes in the bins.
-    pub(crate) fn holes(&self) -> impl Iterator<Item = Hole> + use<'_> {
+    pub(crate) fn holes(&self) -> impl Iterator<Item = Hole> + use<'_, BITS> {
         self.listed(self.bins.last)
     }
 
-    fn listed(&self, last: usize) -> impl Iterator<Item = Hole> + use<'_> {
+    fn listed(&self, last: usize) -> impl Iterator<Item = Hole> + use<'_, BITS> {
         let lists = (0..=last).filter(|_| self.is_started());
         // SAFETY: a heap that has started has these lists.
         lists.flat_map(|index| unsafe { self.bins.list(index) })
@@ -39,14 +39,14 @@ impl Small {
 }
 
 /// Puts the back links right again.
-struct Repair<'heap> {
-    heap: &'heap Small,
+struct Repair<'heap, const BITS: usize> {
+    heap: &'heap Small<BITS>,
     last: usize,
 }
 
-impl Drop for Repair<'_> {
+impl<const BITS: usize> Drop for Repair<'_, BITS> {
     fn drop(&mut self) {
-        let bins: &Bins = &self.heap.bins;
+        let bins: &Bins<BITS> = &self.heap.bins;
         for index in 0..=self.last {
             // SAFETY: the heap has started, and its forward links are as they were.
             unsafe { bins.list(index) }.fold(bins.head(index), |slot, hole| {

@@ -5,7 +5,7 @@ use tagheap_core::Source;
 use crate::address::Address;
 use crate::state::Small;
 
-impl Small {
+impl<const BITS: usize> Small<BITS> {
     /// Cuts a block from the bottom of a hole that fits well, or else from the top space.
     /// Returns null if there is no room.
     #[inline]

@@ -3,7 +3,7 @@
 use tagheap_core::Source;
 
 use crate::address::{Address, WORD};
-use crate::bins::{MOST_BINS, link};
+use crate::bins::{Bins, link};
 use crate::hole::{Hole, MIN_BLOCK};
 use crate::map::SPAN;
 use crate::state::Small;
@@ -41,11 +41,11 @@ fn gather<S: Source>(
     }
 }
 
-impl Small {
+impl<const BITS: usize> Small<BITS> {
     #[cold]
     pub(crate) fn start_rolling<S: Source>(&mut self, source: &mut S) -> Option<()> {
         let first = Address::granted(source.grow(0)?);
-        self.bins.last = MOST_BINS - 1;
+        self.bins.last = Bins::<BITS>::MOST - 1;
         let heads = self.bottom::<S>().above(self.base());
         let (start, end) = gather(source, (first, first), |start, end| {
             let needed = start.padding(WORD) + heads + map_length(heads);

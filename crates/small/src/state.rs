@@ -25,9 +25,14 @@ use crate::map::Map;
 /// Freeing, and resizing in place, take constant time. Allocating looks at no more than 8 holes of a
 /// bin, and at two bins unless the alignment is above a word's. Raising the limit adds time in
 /// proportion to the rise. `docs/small.md` has the details.
+///
+/// # `BITS`
+///
+/// Leave it out. In a fixed range on a 64-bit machine, `Small<32>` lays its heap out as a 32-bit target
+/// does, at twice the size. That is how `tagheap fit --bits 32` finds that target's arena.
 #[derive(Debug)]
-pub struct Small {
-    pub(crate) bins: Bins,
+pub struct Small<const BITS: usize = { usize::BITS as usize }> {
+    pub(crate) bins: Bins<BITS>,
     /// The end of the last block. No hole ends here, or beside another.
     pub(crate) top: Address,
     pub(crate) map: Map,
@@ -36,9 +41,9 @@ pub struct Small {
 }
 
 // SAFETY: its addresses lead only into the memory of the source that it is sent with.
-unsafe impl Send for Small {}
+unsafe impl<const BITS: usize> Send for Small<BITS> {}
 
-impl Small {
+impl<const BITS: usize> Small<BITS> {
     #[inline(always)]
     pub(crate) fn base(&self) -> Address {
         self.bins.heads

@@ -6,7 +6,7 @@ use crate::address::Address;
 use crate::hole::Hole;
 use crate::state::Small;
 
-impl Small {
+impl<const BITS: usize> Small<BITS> {
     /// The bytes of the map that the heap has needed so far.
     pub(crate) fn map_in_use<S: Source>(&self) -> usize {
         if S::FIXED && self.is_started() {
