@@ -35,6 +35,9 @@ bool mm_init(void) {
     unlucky = NULL;
 #ifdef BUG_INIT
     return false;
+#elif defined(BUG_LATE)
+    static int inits;
+    if (++inits > 2) abort();
 #endif
     return mm_checkheap(__LINE__);
 }

@@ -93,7 +93,7 @@ fn spell(command: &Command) -> String {
 
 fn quote(word: &OsStr) -> String {
     let word = word.to_string_lossy();
-    let is_plain = |c: char| c.is_ascii_alphanumeric() || "-_./=+,:".contains(c);
+    let is_plain = |c: char| c.is_ascii_alphanumeric() || "-_./=+,:@".contains(c);
     if !word.is_empty() && word.chars().all(is_plain) {
         word.into()
     } else {

@@ -122,6 +122,7 @@ impl Fault {
         self.full_at.is_none() && self.status() != Status::OverBudget
     }
 
+    /// Whether it can stand for `other`. One that needs a second replay is harder to follow.
     pub(super) fn is_like(&self, other: &Self) -> bool {
         // Damage that is not traced back shows as lost data, if a resize is the first to look.
         let is_same_damage = matches!(
@@ -129,6 +130,7 @@ impl Fault {
             (Problem::Lost { .. }, Problem::Overwritten { .. })
         );
         (is_same_damage || discriminant(&self.problem) == discriminant(&other.problem))
+            && (other.again || !self.again)
             && (self.phase, self.is_a_bug()) == (other.phase, other.is_a_bug())
     }
 }

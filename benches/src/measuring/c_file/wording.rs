@@ -32,7 +32,7 @@ impl Display for Wording<'_> {
         } else if fault.again && fault.is_a_bug() {
             write!(
                 f,
-                "; this was a second replay, so does mm_init reset every global?"
+                "; this was a second replay, on a heap that is no longer zero: does mm_init reset every global?"
             )?;
         }
         Ok(())

@@ -101,6 +101,16 @@ fn mm_init_must_succeed_and_reset_the_globals() {
 }
 
 #[test]
+fn a_crash_that_only_the_timed_replays_meet_costs_only_its_row() {
+    let folder = Folder::with(&[("mm.c", DRIVER_2016), ("t", TRACE)]);
+    let flags = "--cflags -DBUG_LATE --strategy tlsf --rounds 3 --format json";
+    let outcome = run(&folder, &format!("run t --with mm.c {flags}")).exits(1);
+    let cause = rows(&outcome, "mm.c")[0]["cause"].to_string();
+    assert!(cause.contains("in a timed replay: it crashed"), "{cause}");
+    assert!(rows(&outcome, "tlsf")[0]["seconds"].is_number());
+}
+
+#[test]
 fn a_checker_of_any_convention_is_heard_only_with_check() {
     assert_caught(
         "INCONSISTENT",
