@@ -71,9 +71,14 @@ impl<'t> Trial<'t> {
         Fault::seek(self.program, &self.calls, self.settings)
     }
 
+    fn is_too_wide(&self) -> bool {
+        let peak = self.workload.trace.peak_payload();
+        self.program.width() == Width::Bits32 && peak > i32::MAX as u64
+    }
+
     pub(crate) fn validate(&self) -> Result<Footprint, Failure> {
         let trace = self.workload.trace;
-        if self.program.width() == Width::Bits32 && trace.peak_payload() > i32::MAX as u64 {
+        if self.is_too_wide() {
             let cause = "the trace is too large for 32-bit pointers";
             return Err(Failure::new(Status::OutOfMemory, cause));
         }
@@ -97,6 +102,10 @@ impl<'t> Trial<'t> {
 
     /// `None` unless the workload shows a bug in the file.
     pub(crate) fn shortest(&self) -> Option<Shortest> {
+        let peak = self.workload.trace.peak_payload();
+        if self.is_too_wide() || peak > self.settings.heap_limit as u64 {
+            return None;
+        }
         let seek =
             |calls: &[Call], settings| Fault::seek(self.program, calls, settings).ok()?.err();
         let original = seek(&self.calls, self.settings).filter(|fault| fault.is_a_bug())?;

@@ -80,6 +80,10 @@ fn each_file_gets_the_width_that_works_though_two_export_one_helper() {
         .exits(0)
         .says("built with 32-bit");
     run(&folder, "mdriver -f t --with wide.c --c-width 32").exits(1);
+
+    fs::write(folder.path().join("large"), "a 0 3000000000\n").unwrap();
+    let large = run(&folder, "run large --with narrow.c --strategy narrow.c").exits(1);
+    assert!(large.out.contains("too large for 32-bit") && !large.err.contains("comes down to"));
 }
 
 #[test]
