@@ -14,6 +14,7 @@ use tagheap_core::{Piece, PieceKind};
 use tagheap_explicit::Explicit;
 use tagheap_hybrid::Hybrid;
 use tagheap_segregated::Segregated;
+use tagheap_small::Small;
 use tagheap_tlsf::Tlsf;
 
 use crate::{KIB, MIB};
@@ -149,13 +150,14 @@ pub(crate) fn exercise<D: Design, Y: Layer>(
     assert_eq!(heap.take_misuse(), None);
 }
 
-/// Every kind of layout and layer, and a design with no tags.
+/// Every kind of layout and layer, and designs with no tags.
 pub(crate) fn exercise_all(mut between: impl FnMut(NonNull<u8>)) {
     exercise::<Hybrid<GlobalLayout>, Plain>(Reserved::new(), &mut between);
     exercise::<Hybrid<Wide16>, Checked>(Reserved::new(), &mut between);
     exercise::<Tlsf<GlobalLayout>, Counted>(Reserved::new(), &mut between);
     exercise::<Segregated<Textbook16>, Plain>(Reserved::new(), &mut between);
     exercise::<Explicit<Chunked>, Plain>(Reserved::new(), &mut between);
+    exercise::<Small, Plain>(Reserved::new(), &mut between);
     exercise::<Buddy, Plain>(Reserved::new(), &mut between);
 }
 
