@@ -17,11 +17,8 @@ type Hosted = Heap<Hybrid<GlobalLayout>, Reserved>;
 fn thousands_of_heaps_leave_room_for_the_program() {
     let heaps: Vec<Global> = (0..5000).map(|_| Global::new()).collect();
     // SAFETY: the size is not zero.
-    assert!(
-        heaps
-            .iter()
-            .all(|heap| !unsafe { heap.alloc(bytes(16)) }.is_null())
-    );
+    let serves = |heap: &Global| !unsafe { heap.alloc(bytes(16)) }.is_null();
+    assert!(heaps.iter().all(serves));
     std::thread::spawn(|| drop(vec![1_u8; 4 * MIB]))
         .join()
         .unwrap();

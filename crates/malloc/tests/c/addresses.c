@@ -25,15 +25,14 @@ static void an_idle_program_maps_little(void) {
     assert(status("VmSize") - before < 5 * MIB && before < 24 * MIB);
 }
 
-static void a_later_limit_is_kept_and_leaves_room(void) {
+static void a_later_limit_is_kept(void) {
     filled(100);
     limit(RLIMIT_AS, 1024 * MIB);
     a_thread_starts();
     assert(!malloc(1500 * MIB) && errno == ENOMEM);
     size_t count = 0;
     while (malloc(40 * KIB)) count++;
-    assert(count * 40 * KIB > 850 * MIB && count * 40 * KIB < 1024 * MIB);
-    a_thread_starts();
+    assert(count * 40 * KIB > 900 * MIB && count * 40 * KIB < 1024 * MIB);
 }
 
 static void charge_returns(size_t size, int pinned) {
@@ -98,6 +97,6 @@ static void the_heap_goes_on_past_mappings_in_its_way(void) {
     assert(mallinfo2().arena < 8 * MIB);
 }
 
-MAIN(CASE(an_idle_program_maps_little), CASE(a_later_limit_is_kept_and_leaves_room), CASE(the_top_returns_its_charge),
+MAIN(CASE(an_idle_program_maps_little), CASE(a_later_limit_is_kept), CASE(the_top_returns_its_charge),
      CASE(large_blocks_return_theirs_from_below_a_live_one), CASE(fork_works_after_more_than_memory_is_freed),
      CASE(nine_gibibytes_take_few_mappings), CASE(the_heap_goes_on_past_mappings_in_its_way))

@@ -2,11 +2,12 @@
 #include "observe.h"
 
 static size_t discards;
+static int discards_are_ignored;
 
 /* The library's calls come here. */
 int madvise(void *start, size_t bytes, int advice) {
     discards++;
-    return syscall(SYS_madvise, start, bytes, advice);
+    return discards_are_ignored ? 0 : syscall(SYS_madvise, start, bytes, advice);
 }
 
 static void a_huge_calloc_is_untouched_each_time(void) {
@@ -29,6 +30,13 @@ static void calloc_leaves_a_discarded_hole_untouched(void) {
     assert(faulted() - before < 8 * MIB);
     for (int i = 0; i < 250; i++)
         for (size_t at = 0; at < 200 * KIB; at += 8) assert(*(long long *)(blocks[i] + at) == 0);
+}
+
+/* As they are by some emulators. */
+static void calloc_is_zero_where_discards_are_ignored(void) {
+    discards_are_ignored = 1;
+    free(filled(4 * MIB));
+    assert(discards > 0 && !memchr(calloc(2, MIB), 1, 2 * MIB));
 }
 
 static void a_hole_is_discarded_once(void) {
@@ -72,5 +80,5 @@ static void buffers_that_are_replaced_stay_resident_until_all_are_freed(void) {
 }
 
 MAIN(CASE(a_huge_calloc_is_untouched_each_time), CASE(calloc_leaves_a_discarded_hole_untouched),
-     CASE(a_hole_is_discarded_once), CASE(a_trim_takes_the_pages_of_small_holes),
-     CASE(buffers_that_are_replaced_stay_resident_until_all_are_freed))
+     CASE(calloc_is_zero_where_discards_are_ignored), CASE(a_hole_is_discarded_once),
+     CASE(a_trim_takes_the_pages_of_small_holes), CASE(buffers_that_are_replaced_stay_resident_until_all_are_freed))

@@ -2,6 +2,7 @@
 
 use core::ptr::NonNull;
 
+use super::limit::Limit;
 use super::place::{self, Slot};
 use super::settings::PADDING;
 use crate::os;
@@ -52,8 +53,8 @@ impl Extent {
     }
 
     /// Starts with one step mapped, and nothing reserved.
-    pub(super) fn far_away(capacity: usize) -> Option<Self> {
-        let place = place::is_affordable(LEAST_STEP).then(|| place::far_away(LEAST_STEP))??;
+    pub(super) fn far_away(capacity: usize, limit: Limit) -> Option<Self> {
+        let place = limit.spend(LEAST_STEP, || place::far_away(LEAST_STEP))?;
         let hold = Hold::Distance { _slot: place.slot };
         Some(Self::at(
             place.start,
@@ -64,11 +65,11 @@ impl Extent {
     }
 
     /// Reserves `capacity`, or else a half, a quarter and so on.
-    pub(super) fn reserved(mut capacity: usize, slot: Option<Slot>) -> Option<Self> {
+    pub(super) fn reserved(mut capacity: usize, slot: Option<Slot>, limit: Limit) -> Option<Self> {
         loop {
             let bytes = capacity.max(1).next_multiple_of(GRANULE);
-            match place::is_affordable(bytes).then(|| os::reserve(bytes)) {
-                Some(Some(base)) => {
+            match limit.spend(bytes, || os::reserve(bytes)) {
+                Some(base) => {
                     return Some(Self::at(
                         base,
                         0,
@@ -84,8 +85,8 @@ impl Extent {
 
     /// One granule, wherever the system likes. Neighbours count as one mapping, so any number of
     /// heaps can start like this.
-    pub(super) fn seed() -> Option<Self> {
-        let base = place::is_affordable(GRANULE).then(|| os::map(GRANULE))??;
+    pub(super) fn seed(limit: Limit) -> Option<Self> {
+        let base = limit.spend(GRANULE, || os::map(GRANULE))?;
         Some(Self::at(base, GRANULE, GRANULE, Hold::Seed))
     }
 
@@ -101,28 +102,30 @@ impl Extent {
     }
 
     /// Makes `bytes` more bytes ready.
-    pub(super) fn prepare(&mut self, bytes: usize) -> Option<()> {
+    pub(super) fn prepare(&mut self, bytes: usize, limit: Limit) -> Option<()> {
         let needed = self.granted.checked_add(bytes);
         let needed = needed.filter(|&end| end <= self.capacity)?;
         if needed > self.mapped {
             let step = self.mapped + (self.mapped / 8).clamp(LEAST_STEP, MOST_STEP);
             let padded = needed.saturating_add(PADDING.get().unwrap_or(0));
             let ample = padded.max(step).min(self.capacity);
-            self.map_up_to(ample)
-                .or_else(|| (needed < ample).then(|| self.map_up_to(needed))?)?;
+            self.map_up_to(ample, limit)
+                .or_else(|| (needed < ample).then(|| self.map_up_to(needed, limit))?)?;
         }
         self.ready = self.mapped.min(self.capacity);
         Some(())
     }
 
-    fn map_up_to(&mut self, end: usize) -> Option<()> {
+    fn map_up_to(&mut self, end: usize, limit: Limit) -> Option<()> {
         let (old, new) = (self.mapped, end.next_multiple_of(GRANULE));
         // SAFETY: this is the end of the mapped part.
         let (start, bytes) = (unsafe { self.base.add(old) }, new - old);
         let is_mapped = match self.hold {
             // SAFETY: the capacity is within the reservation, in whole granules.
             Hold::Reservation { .. } => unsafe { os::commit(start, bytes) },
-            _ => place::is_affordable(bytes) && os::map_at(start.addr().get(), bytes).is_some(),
+            _ => limit
+                .spend(bytes, || os::map_at(start.addr().get(), bytes))
+                .is_some(),
         };
         is_mapped.then(|| self.mapped = new)
     }

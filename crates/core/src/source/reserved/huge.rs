@@ -8,10 +8,10 @@ use core::ptr::NonNull;
 use core::sync::atomic::AtomicUsize;
 use core::sync::atomic::Ordering::Relaxed;
 
+use super::Reserved;
 use super::idle::SMALL_HEAP;
 use super::index::{Index, Mapping};
 use super::settings::{MAP_FROM, MOST_MAPPINGS};
-use super::{Reserved, place};
 use crate::os;
 
 /// No setting gives a smaller block a mapping, so requests below this need no further thought.
@@ -113,7 +113,7 @@ impl Reserved {
         self.huge.index.prepare()?;
         let align = layout.align().max(os::page_size());
         let total = whole_pages(layout.size())?.checked_add(align - os::page_size())?;
-        let first = place::is_affordable(total).then(|| os::map(total))??;
+        let first = self.limit().spend(total, || os::map(total))?;
         let lead = first.addr().get().wrapping_neg() % align;
         let mapping = Mapping {
             // SAFETY: the mapping has room for any lead.
@@ -178,7 +178,7 @@ impl Reserved {
         let grown = [roomy, bytes].into_iter().find_map(|bytes| {
             // SAFETY: the caller's promise, and with no lead the block is the whole mapping.
             let remap = || unsafe { os::remap(old.start, old.bytes, bytes) };
-            let start = place::is_affordable(bytes - old.bytes).then(remap)??;
+            let start = self.limit().spend(bytes - old.bytes, remap)?;
             Some(Mapping {
                 start,
                 bytes,

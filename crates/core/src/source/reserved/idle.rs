@@ -3,11 +3,10 @@
 //! The heap reports each change to its free spaces by address, and so never has to search for them.
 
 use core::ops::Range;
-use core::ptr::NonNull;
 
+use super::Reserved;
 use super::extent::{GRANULE, LEAST_STEP};
 use super::settings::{KEEP_IDLE, PADDING};
-use super::{Reserved, Source};
 use crate::os;
 
 /// A heap keeps this share of what it uses idle, up to `MOST_UNEARNED`.
@@ -22,9 +21,6 @@ pub(super) const MOST_EARNED: usize = 64 << 20;
 
 /// A smaller top is not worth unmapping, nor a smaller heap worth keeping large blocks out of.
 pub(super) const SMALL_HEAP: usize = 8 << 20;
-
-/// Filling fewer pages than this with zeros is about as quick as a system call.
-const LEAST_UNFILLED: usize = 4;
 
 impl Reserved {
     /// The bytes of freed pages in the current range that have not been given back.
@@ -60,7 +56,7 @@ impl Reserved {
     }
 
     /// The numbers of the pages that lie wholly within `addresses`.
-    fn pages_within(&self, addresses: Range<usize>) -> Range<usize> {
+    pub(super) fn pages_within(&self, addresses: Range<usize>) -> Range<usize> {
         let page = (1 << self.page_bits) - 1;
         self.page_of(addresses.start + page)..self.page_of(addresses.end)
     }
@@ -149,57 +145,9 @@ impl Reserved {
         granted - end
     }
 
-    /// Makes the `bytes` bytes of a new block zero, and leaves the pages that were gone so.
-    ///
-    /// # Safety
-    ///
-    /// The bytes were granted, and are the caller's.
-    pub(crate) unsafe fn zero(&self, start: NonNull<u8>, bytes: usize) {
-        let (base, bits) = (self.extent.base, self.page_bits);
-        let addresses = start.addr().get()..start.addr().get() + bytes;
-        let mut done = start;
-        // SAFETY: every range is within the caller's bytes.
-        unsafe {
-            self.pages.untouched(self.pages_within(addresses), |pages| {
-                // A policy may have written to the block since, so the record is only a hint.
-                // Discarding pages that are gone costs next to nothing.
-                let from = base.add(pages.start << bits);
-                if pages.len() >= LEAST_UNFILLED && os::discard(from, pages.len() << bits) {
-                    done.write_bytes(0, from.addr().get() - done.addr().get());
-                    done = base.add(pages.end << bits);
-                }
-            });
-            done.write_bytes(0, start.addr().get() + bytes - done.addr().get());
-        }
-    }
-
     /// Whether every page on record as free lies within one of `spaces`, which do not overlap.
     pub(crate) fn free_pages_are_in(&self, spaces: impl Iterator<Item = Range<usize>>) -> bool {
         let found = spaces.map(|space| self.pages.free_among(self.pages_within(space)));
         found.sum::<usize>() == self.pages.free
-    }
-
-    /// Moves the contents of a block that is about to be freed. Of a block that would not stay
-    /// resident anyway, little is resident twice.
-    ///
-    /// # Safety
-    ///
-    /// Both ranges are the caller's, in distinct blocks of hosted heaps.
-    pub(crate) unsafe fn evacuate(&mut self, from: NonNull<u8>, to: NonNull<u8>, bytes: usize) {
-        const STRIDE: usize = 4 * GRANULE;
-        let discards = bytes > self.allowance();
-        let mut done = 0;
-        while done < bytes {
-            // SAFETY: the stride is within both ranges.
-            unsafe {
-                let part = from.add(done);
-                let stride = (STRIDE - part.addr().get() % STRIDE).min(bytes - done);
-                part.copy_to_nonoverlapping(to.add(done), stride);
-                if discards {
-                    self.discard(part, stride);
-                }
-                done += stride;
-            }
-        }
     }
 }

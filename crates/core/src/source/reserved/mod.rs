@@ -7,46 +7,29 @@ use super::{ConstSource, Source};
 use crate::os;
 
 mod annex;
+mod contents;
 mod extent;
 mod huge;
 mod identity;
 mod idle;
 mod index;
+mod limit;
 mod pages;
 mod place;
 mod settings;
+mod start;
 mod table;
 
 use annex::Annexes;
-use extent::{Extent, GRANULE, LEAST_STEP};
+use extent::Extent;
 use huge::Huge;
 pub(crate) use huge::LEAST_HUGE;
 pub(super) use identity::IsReserved;
 pub(crate) use index::Mapping;
+use limit::Limit;
 use pages::Pages;
-use place::Slot;
 pub use settings::Setting;
-
-/// What a heap first reserves where it must reserve. Windows always must, and holds it against no limit.
-const FIRST_RESERVATION: usize = match usize::BITS {
-    64 if cfg!(windows) => 1 << 30,
-    _ => 4 << 20,
-};
-
-/// Later reservations double the heap, by no more than a sixteenth of a 32-bit address space.
-const MOST_RESERVATION: usize = usize::MAX / 16;
-
-/// What a source's range is to the memory of its user.
-#[derive(Clone, Copy)]
-enum Role {
-    /// All of it: a capacity was chosen, or no heap has the source.
-    Alone,
-    First,
-    /// It reserves this much, should it find no place far away.
-    Further {
-        reservation: usize,
-    },
-}
+use start::Role;
 
 /// Memory from the operating system, which is mapped as it is needed and unmapped on drop.
 ///
@@ -57,7 +40,7 @@ enum Role {
 /// - Huge blocks get mappings of their own, which Linux resizes without copying.
 /// - The pages of large free spaces go back to the system, and so do the addresses above the last
 ///   block. A program that keeps using such pages again is left more of them.
-/// - Under `ulimit -v` it stops short of the limit by a sixteenth, or 64 MiB if that is less, to leave
+/// - If it starts under `ulimit -v` it stops short of the limit by a sixteenth, or 64 MiB if that is less, to leave
 ///   room for thread stacks and libraries.
 ///
 /// It exists on Linux, Android, macOS, iOS, the BSDs, illumos and Windows.
@@ -66,6 +49,7 @@ pub struct Reserved {
     /// The capacity that was asked for, or `usize::MAX`.
     asked: usize,
     role: Role,
+    limit: Option<Limit>,
     /// What the heap might get in all.
     ceiling: usize,
 
@@ -103,6 +87,7 @@ impl Reserved {
             extent: Extent::NOT_STARTED,
             asked: bytes,
             role: Role::Alone,
+            limit: None,
             ceiling: 0,
             pages: Pages::NONE_FREE,
             page_bits: 0,
@@ -176,61 +161,12 @@ impl Reserved {
         !matches!(self.role, Role::Alone)
     }
 
-    /// A source for a further range of the same heap, with room for a block of `bytes`.
-    pub(crate) fn sibling(&self, bytes: usize) -> Self {
-        let most = os::address_space_limit().map_or(MOST_RESERVATION, place::headroom);
-        let doubling = (self.extent.granted + self.annexes.bytes).max(FIRST_RESERVATION);
-        // A design may round the request up, and keep some records.
-        let needed = bytes.saturating_mul(2).saturating_add(LEAST_STEP);
-        let mut sibling = Self::new();
-        let reservation = doubling.min(most).max(needed);
-        sibling.role = Role::Further { reservation };
-        sibling
-    }
-
     /// Takes over what belongs to a heap as a whole from `former`, which is now an annex in its place.
     pub(crate) fn succeed(&mut self, former: &mut Self) {
         mem::swap(&mut self.huge, &mut former.huge);
         mem::swap(&mut self.annexes, &mut former.annexes);
         self.annexes.bytes = self.annexes.bytes - self.granted() + former.granted();
         self.peak = former.peak;
-    }
-
-    fn wanted(&self) -> usize {
-        let default = || match usize::try_from(64_u64 << 30) {
-            Ok(least) => {
-                os::physical_memory().map_or(least, |memory| memory.saturating_mul(4).max(least))
-            }
-            Err(_) if self.is_unbounded() => usize::MAX,
-            Err(_) => 1 << 30,
-        };
-        let wanted = match self.asked {
-            usize::MAX => default(),
-            chosen => chosen,
-        };
-        wanted.min(isize::MAX as usize - 2 * GRANULE)
-    }
-
-    fn start(&mut self) -> Option<()> {
-        let (wanted, limit) = (self.wanted(), os::address_space_limit());
-        let allowed = limit.map_or(wanted, |limit| wanted.min(limit - place::headroom(limit)));
-        // A chosen capacity is a promise, which only a reservation keeps. One of a small part of the
-        // limit starves nothing.
-        let is_promised = self.asked != usize::MAX && limit.is_none_or(|most| wanted <= most / 16);
-        let far_away = (!is_promised).then(|| Extent::far_away(allowed)).flatten();
-        self.extent = far_away.or_else(|| match self.role {
-            Role::Alone => {
-                Extent::reserved(limit.map_or(wanted, |most| wanted.min(most / 2)), None)
-            }
-            Role::First => match Slot::lowest_free() {
-                None => Extent::seed(),
-                slot => Extent::reserved(FIRST_RESERVATION.min(allowed), slot),
-            },
-            Role::Further { reservation } => Extent::reserved(reservation.min(allowed), None),
-        })?;
-        self.page_bits = os::page_size().ilog2();
-        self.ceiling = allowed;
-        Some(())
     }
 
     /// Makes `bytes` more bytes ready.
@@ -240,8 +176,8 @@ impl Reserved {
         if !self.extent.is_started() {
             self.start()?;
         }
-        let before = self.extent.mapped;
-        self.extent.prepare(bytes)?;
+        let (before, limit) = (self.extent.mapped, self.limit());
+        self.extent.prepare(bytes, limit)?;
         let after = self.extent.mapped;
         self.note_refaulted(after.min(self.most_mapped).saturating_sub(before));
         self.grown += after.saturating_sub(self.most_mapped);

@@ -1,6 +1,6 @@
 //! Finding addresses that a heap can grow into without reserving them.
 //!
-//! Systems put their mappings near the two ends of a 64-bit address space, and leave the middle
+//! Systems put their mappings near the ends of the address space, and leave a zone in the middle
 //! empty. Heaps share that out by halving: the first starts anywhere in it, the second half-way
 //! round, the next two at the quarters. So each has as much room as their number allows.
 
@@ -16,18 +16,45 @@ const SLOTS: usize = if usize::BITS == 64 { 4096 } else { 32 };
 const WORD: usize = usize::BITS as usize;
 const WORDS: usize = SLOTS / WORD;
 
-/// The sizes of address space to try, as powers of two: x86-64's, and those of smaller ARM and
-/// RISC-V kernels. Only the system's answer tells which this is.
-const WIDTHS: &[u32] = match usize::BITS {
-    64 if cfg!(unix) => &[47, 42, 39, 38],
-    _ => &[],
+struct Zone {
+    start: usize,
+    /// Its size, as a power of two.
+    bits: u32,
+    /// The first heap starts within its size over two to this power.
+    steadiness: u32,
+}
+
+/// The half of an address space of `width` bits that starts an eighth of the way up.
+#[cfg(target_pointer_width = "64")]
+const fn middle(width: u32) -> Zone {
+    Zone {
+        start: 1 << (width - 3),
+        bits: width - 1,
+        steadiness: 0,
+    }
+}
+
+/// For x86-64, and for smaller ARM and RISC-V kernels. Only the system's answer tells which this is.
+#[cfg(target_pointer_width = "64")]
+const ZONES: &[Zone] = &[middle(47), middle(42), middle(39), middle(38)];
+
+/// Linux maps from the top down, and comes here last. A fixed executable and its `brk` lie well below,
+/// and a movable one above. Starting near the bottom leaves the large empty area in one piece.
+#[cfg(not(target_pointer_width = "64"))]
+const ZONES: &[Zone] = match cfg!(target_os = "linux") {
+    true => &[Zone {
+        start: 1 << 29,
+        bits: 29,
+        steadiness: 4,
+    }],
+    false => &[],
 };
 
-/// How many slots are tried at each width, since another program's mapping may lie on one.
+/// How many slots are tried in each zone, since another program's mapping may lie on one.
 const TRIES: usize = 3;
 
-/// Starts are aligned for huge pages.
-const START_ALIGN: usize = 2 << 20;
+/// Starts are aligned for huge pages, or where addresses are few, for any page.
+const START_ALIGN: usize = if usize::BITS == 64 { 2 << 20 } else { 64 << 10 };
 
 static TAKEN: [AtomicUsize; WORDS] = [const { AtomicUsize::new(0) }; WORDS];
 
@@ -44,10 +71,12 @@ impl Slot {
         })
     }
 
-    /// In the half of the address space that starts an eighth of the way up.
-    fn address(&self, width: u32) -> usize {
-        let turn = self.0.reverse_bits().wrapping_add(rotation());
-        ((1 << (width - 3)) + (turn >> (usize::BITS - (width - 1)))) & !(START_ALIGN - 1)
+    fn address(&self, zone: &Zone) -> usize {
+        let turn = self
+            .0
+            .reverse_bits()
+            .wrapping_add(rotation() >> zone.steadiness);
+        (zone.start + (turn >> (usize::BITS - zone.bits))) & !(START_ALIGN - 1)
     }
 }
 
@@ -79,39 +108,23 @@ pub(super) fn scramble(word: usize) -> usize {
 pub(super) struct Place {
     pub(super) start: NonNull<u8>,
     pub(super) slot: Slot,
-    /// It can grow no further than this.
+    /// It will not find more room than this.
     pub(super) room: usize,
 }
 
 /// Maps `bytes`, unless the address space has no empty middle or the system ignores hints.
 pub(super) fn far_away(bytes: usize) -> Option<Place> {
-    WIDTHS.iter().find_map(|&width| {
+    ZONES.iter().find_map(|zone| {
         // Slots that fail are held meanwhile, so that the next try gets another.
         let mut failed = [const { None }; TRIES];
         failed.iter_mut().find_map(|failed| {
             let slot = Slot::lowest_free()?;
-            let Some(start) = os::map_at(slot.address(width), bytes) else {
+            let Some(start) = os::map_at(slot.address(zone), bytes) else {
                 *failed = Some(slot);
                 return None;
             };
-            let room = 1 << (width - 1);
+            let room = 2 << zone.bits;
             Some(Place { start, slot, room })
         })
-    })
-}
-
-/// What a heap leaves of a limit on the address space, for thread stacks and libraries.
-pub(super) fn headroom(limit: usize) -> usize {
-    (limit / 16).min(64 << 20)
-}
-
-/// Whether the process could map `bytes` more and still have its [`headroom`]. The limit is read each
-/// time, as a program may set its own.
-pub(super) fn is_affordable(bytes: usize) -> bool {
-    os::address_space_limit().is_none_or(|limit| {
-        let bytes = bytes.saturating_add(headroom(limit));
-        // SAFETY: the addresses were taken only to prove that they could be.
-        let undo = |probe| unsafe { os::release(probe, bytes) };
-        os::reserve(bytes).map(undo).is_some()
     })
 }
