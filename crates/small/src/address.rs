@@ -19,12 +19,6 @@ impl Address {
         Self(start.as_ptr())
     }
 
-    /// A number to be stored where an address may be.
-    #[inline(always)]
-    pub(crate) fn number(value: usize) -> Self {
-        Self(ptr::without_provenance_mut(value))
-    }
-
     /// The place `address` in the same heap.
     #[inline(always)]
     pub(crate) fn moved_to(self, address: usize) -> Self {
@@ -52,6 +46,11 @@ impl Address {
     }
 
     #[inline(always)]
+    pub(crate) fn without(self, bits: usize) -> Self {
+        Self(self.0.map_addr(|address| address & !bits))
+    }
+
+    #[inline(always)]
     pub(crate) fn above(self, lower: Self) -> usize {
         self.get().wrapping_sub(lower.get())
     }
@@ -60,6 +59,11 @@ impl Address {
     #[inline(always)]
     pub(crate) fn padding(self, align: usize) -> usize {
         self.get().wrapping_neg() & (align - 1)
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_aligned(self, align: usize) -> bool {
+        self.get() & (align - 1) == 0
     }
 
     #[inline(always)]
@@ -109,23 +113,23 @@ impl Address {
         unsafe { self.0.copy_to_nonoverlapping(target.0, bytes) }
     }
 
-    /// Moves whole words to a place that is lower, or does not overlap.
+    /// Moves whole words, one at least, to a lower place.
     ///
     /// # Safety
     ///
     /// Both ranges are the heap's, and are aligned.
     #[inline(always)]
-    pub(crate) unsafe fn move_to(self, target: Self, bytes: usize) {
-        // Firmware would gain 1,600 bytes of `memmove`, and WebAssembly's is slow to start.
-        if cfg!(target_os = "none") || (cfg!(target_family = "wasm") && bytes <= 8 * WORD) {
-            for done in (0..bytes / WORD).map(|words| words * WORD) {
-                let from = self.plus(done).0.cast::<MaybeUninit<usize>>();
-                // SAFETY: the caller's promise. Being volatile keeps this from becoming `memmove`.
-                unsafe { target.plus(done).write(from.read_volatile()) };
-            }
-        } else {
+    pub(crate) unsafe fn slide_to(mut self, mut target: Self, bytes: usize) {
+        if !cfg!(target_os = "none") {
             // SAFETY: the caller's promise.
-            unsafe { self.0.copy_to(target.0, bytes) }
+            return unsafe { self.0.copy_to(target.0, bytes) };
+        }
+        // Firmware would gain 1,600 bytes of `memmove`. Being volatile keeps this from becoming it.
+        let end = self.plus(bytes);
+        while self != end {
+            // SAFETY: the caller's promise.
+            unsafe { target.write(self.0.cast::<MaybeUninit<usize>>().read_volatile()) };
+            (self, target) = (self.plus(WORD), target.plus(WORD));
         }
     }
 }

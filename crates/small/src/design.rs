@@ -9,6 +9,7 @@ use tagheap_core::{Piece, Source, Violation};
 
 use crate::address::{Address, WORD};
 use crate::bins::{Bins, LOOKS};
+use crate::fixed::MIN_ARENA;
 use crate::hole::MIN_BLOCK;
 use crate::map::{Map, SPAN};
 use crate::state::Small;
@@ -24,16 +25,23 @@ unsafe impl<const BITS: usize> Design for Small<BITS> {
     type Bounds = ();
 
     const EMPTY: Self = Self {
-        bins: Bins::NONE,
+        bins: Bins {
+            heads: Address::NULL,
+            occupied: 0,
+            last: BITS as u8 - 1,
+        },
         top: Address::NULL,
         map: Map::NONE,
+        stacks: Address::NULL,
+        held: 0,
+        allowed: 0,
         surveying: Cell::new(false),
     };
     const ALIGN: usize = WORD;
     const MAX_HEAP: usize = usize::MAX;
     const MAX_REQUEST: usize = isize::MAX as usize - (WORD - 1);
     const MIN_BLOCK: usize = MIN_BLOCK;
-    const MIN_ARENA: usize = 7 * WORD;
+    const MIN_ARENA: usize = MIN_ARENA;
     const NEEDS_LAYOUT: bool = true;
     const WAIVES: &'static [Promise] = &[Promise::SeparateBlocks];
 
@@ -43,7 +51,7 @@ unsafe impl<const BITS: usize> Design for Small<BITS> {
         memory: &mut Memory<S>,
         layout: Layout,
     ) -> Option<NonNull<u8>> {
-        self.place(memory.source_mut(), block_size(layout), layout.align())
+        self.obtain(memory.source_mut(), block_size(layout), layout.align())
             .pointer()
     }
 
@@ -68,7 +76,7 @@ unsafe impl<const BITS: usize> Design for Small<BITS> {
     unsafe fn free<S: Source>(&mut self, _: &mut Memory<S>, block: NonNull<u8>, layout: Layout) {
         let block = self.base().moved_to(block.addr().get());
         // SAFETY: the block is live, and every layout that fits it gives its size.
-        unsafe { self.release::<S>(block, block_size(layout)) }
+        unsafe { self.retire::<S>(block, block_size(layout)) }
     }
 
     #[inline]
@@ -97,7 +105,10 @@ unsafe impl<const BITS: usize> Design for Small<BITS> {
 
     /// In a fixed range this counts only as much of the map as is in use.
     fn heap_bytes<S: Source>(&self, _: &Memory<S>) -> usize {
-        self.map.limit.above(self.base()) + self.map_in_use::<S>()
+        match self.is_started() {
+            true => self.map.limit.above(self.base()) + self.map_in_use::<S>(),
+            false => 0,
+        }
     }
 
     fn reach<S: Source>(&self, _: &Memory<S>, address: usize, bytes: usize) -> Option<NonNull<u8>> {
@@ -118,39 +129,40 @@ unsafe impl<const BITS: usize> Design for Small<BITS> {
         let remaining = memory.source().remaining();
         match (self.is_started(), S::FIXED) {
             (false, _) => remaining,
-            (true, true) => self.map.origin(self.base()).above(self.map.limit) & !(WORD - 1),
+            (true, true) => self.end_of_range().above(self.map.limit),
             (true, false) => self.affordable(remaining),
         }
     }
 
     fn largest_allocation<S: Source>(&mut self, memory: &mut Memory<S>) -> usize {
-        if !self.start(memory.source_mut()) {
-            return 0;
-        }
-        let highest = self.bins.occupied.checked_ilog2().unwrap_or(0) as usize;
-        // SAFETY: the heap has started, so its lists are sound.
-        let sizes = unsafe { self.bins.list(highest).take(LOOKS).map(|hole| hole.size()) };
-        let largest = sizes.fold(self.top_room(memory), usize::max);
-        largest.min(Self::MAX_REQUEST)
+        let top = self.top_room(memory);
+        let bins = (0..=self.bins.last.into()).filter(|&bin| self.bins.occupied >> bin & 1 != 0);
+        // SAFETY: a bin that has been occupied has a sound list.
+        let sizes =
+            bins.flat_map(|bin| unsafe { self.bins.list(bin).take(LOOKS).map(|hole| hole.size()) });
+        sizes.fold(top, usize::max).min(Self::MAX_REQUEST)
     }
 
     fn free_bytes<S: Source>(&mut self, memory: &mut Memory<S>) -> usize {
-        if !self.start(memory.source_mut()) {
-            return 0;
-        }
+        let top = self.top_room(memory);
         // SAFETY: the holes are listed.
         let sizes = self.holes().map(|hole| unsafe { hole.size() });
-        self.top_room(memory) + sizes.sum::<usize>()
+        sizes.fold(top, usize::saturating_add)
+    }
+
+    fn reclaim<S: Source>(&mut self, _: &mut Memory<S>) {
+        self.empty_cache::<S>();
     }
 
     fn trim<S: Source>(&mut self, memory: &mut Memory<S>) {
+        self.reclaim(memory);
         if S::RETAINS.is_none() {
             return;
         }
         // SAFETY: the holes are listed. The words at their edges are kept.
         let holes = self
             .holes()
-            .map(|hole| unsafe { (hole.start().plus(WORD), hole.size_slot()) });
+            .map(|hole| unsafe { (hole.start().plus(WORD), hole.size_word()) });
         for (start, end) in holes.chain([(self.top, self.map.limit)]) {
             if let Some(pointer) = start.pointer().filter(|_| start.plus(32 * SPAN) <= end) {
                 // SAFETY: the range is granted, and holds nothing.
@@ -161,8 +173,13 @@ unsafe impl<const BITS: usize> Design for Small<BITS> {
 }
 
 impl<const BITS: usize> Small<BITS> {
-    /// The largest block that the top space could give, with all that the source has left.
-    fn top_room<S: Source>(&self, memory: &Memory<S>) -> usize {
+    /// Empties the cache, and returns the largest block that the top space could then give, with all
+    /// that the source has left.
+    fn top_room<S: Source>(&mut self, memory: &mut Memory<S>) -> usize {
+        if !self.is_started() && self.start(memory.source_mut()).is_none() {
+            return 0;
+        }
+        self.reclaim(memory);
         let room = self.map.limit.above(self.top) + self.room_to_grow(memory);
         if room < MIN_BLOCK { 0 } else { room }
     }

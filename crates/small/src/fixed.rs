@@ -1,63 +1,80 @@
 //! A heap in a fixed range. It takes all of the range, and puts the map at the far end.
+//!
+//! ```text
+//! base                      limit
+//! | bins | blocks and holes | never used yet ... the cache's stacks | map |
+//! ```
+//!
+//! The cache costs space, so it is used only while much of the range has never been needed. After
+//! that its stacks give way to blocks.
 
 use tagheap_core::Source;
 
 use crate::address::{Address, WORD};
-use crate::bins::Bins;
+use crate::bins::LOOKS;
+use crate::cache;
+use crate::hole::MIN_BLOCK;
 use crate::map::SPAN;
 use crate::state::Small;
 
+/// Any range this long has room for the heads, the map and a block. It has two bins, as it must:
+/// pairs of words cannot share a list with larger holes.
+pub(crate) const MIN_ARENA: usize = LOOKS * (MIN_BLOCK + WORD);
+
 impl<const BITS: usize> Small<BITS> {
-    #[cold]
+    /// A model of a 32-bit heap sets aside as many words for its map as that heap would.
+    const SCALE: usize = {
+        assert!(
+            BITS == 32 || BITS == 8 * WORD,
+            "a word has 32 bits, or this target's"
+        );
+        8 * WORD / BITS
+    };
+
     #[inline]
     pub(crate) fn start_fixed<S: Source>(&mut self, source: &mut S) -> Option<()> {
         let bytes = source.remaining();
-        let start = Address::granted(source.grow(bytes)?);
-        let (base, last) = (start.aligned(WORD), Bins::<BITS>::last_for(bytes));
-        let heads = (last + 1) * WORD;
-        let scale = const {
-            assert!(
-                BITS == 32 || BITS == 8 * WORD,
-                "a word has 32 bits, or this target's"
-            );
-            8 * WORD / BITS
-        };
-        // One byte more for each end that may not be aligned.
-        let room = bytes.checked_sub((bytes / SPAN + 2) * scale)?;
-        if !start.fits(heads, WORD, start.plus(room)) {
+        if bytes < MIN_ARENA {
             return None;
         }
-        (self.bins.heads, self.bins.last) = (base, last);
-        self.top = base.plus(heads);
-        self.map.limit = self.top;
-        self.map.set_origin(base, start.plus(room));
-        // SAFETY: the range has room for the heads and the map.
+        let start = Address::granted(source.grow(bytes)?);
+        // A word more, for ends that are not aligned. That much of the map covers the bins too.
+        let map = bytes / SPAN * Self::SCALE + WORD;
+        let base = start.plus(WORD - 1).without(WORD - 1);
+        let end = start.plus(bytes - map).without(WORD - 1);
+        // The last bin can hold no more holes than a request looks at.
+        let last = self.bins.bin_for(bytes / LOOKS);
+        self.bins.last = last as u8;
+        self.stacks = end.minus(cache::LARGEST);
+        let stacks = cache::LARGEST.min(end.above(base));
+        // SAFETY: all of these lie in the range.
         unsafe {
-            base.zero(heads);
-            start
-                .plus(room)
-                .zero(self.top.get() / SPAN - base.get() / SPAN + 1);
+            end.minus(stacks).zero(stacks + WORD);
+            self.top = self.bins.lay_out(base, last + 1);
         }
+        self.map.limit = self.top;
+        self.map.set_origin(base, end);
         Some(())
     }
 
-    /// Raises the limit. The map is initialised only now, so that no call takes time in proportion to
-    /// the arena.
+    /// How far the limit can rise.
+    #[inline(always)]
+    pub(crate) fn end_of_range(&self) -> Address {
+        self.stacks.plus(cache::LARGEST)
+    }
+
+    /// Raises the limit, while the cache is empty. The map is zeroed only now, so that no call takes
+    /// time in proportion to the arena.
     #[inline]
-    pub(crate) fn grow_fixed<S: Source>(
-        &mut self,
-        from: Address,
-        size: usize,
-        align: usize,
-    ) -> bool {
-        if !from.fits(size, align, self.map.origin(self.base())) {
-            return false;
-        }
+    pub(crate) fn grow_fixed<S: Source>(&mut self, from: Address, bytes: usize) -> Option<()> {
+        let unused = self.end_of_range().above(from).checked_sub(bytes)?;
         let ready = self.map.byte::<S>(self.map.limit);
-        self.map.limit = from.aligned(align).plus(size);
-        let needed = self.map.byte::<S>(self.map.limit).above(ready);
+        self.map.limit = from.plus(bytes);
+        let roomy = unused > cache::LARGEST + self.map.limit.above(self.bins.heads) / 4;
+        self.allowed = if roomy { cache::MOST } else { 0 };
+        let more = self.map.byte::<S>(self.map.limit).above(ready);
         // SAFETY: the map has room for all of the range, and these bytes were not in use.
-        unsafe { ready.plus(1).zero(needed) };
-        true
+        unsafe { ready.plus(1).zero(more) };
+        Some(())
     }
 }

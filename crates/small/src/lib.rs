@@ -3,6 +3,7 @@
 
 mod address;
 mod bins;
+mod cache;
 mod check;
 mod design;
 mod fixed;

@@ -72,7 +72,7 @@ impl Map {
     /// # Safety
     ///
     /// The map covers `word`.
-    #[inline(always)]
+    #[inline]
     pub(crate) unsafe fn mark<S: Source>(&self, word: Address, free: bool) {
         let (byte, bit) = (self.byte::<S>(word), bit(word));
         // SAFETY: the caller's promise.

@@ -3,23 +3,24 @@
 //! The map cannot say which word of a cell is free, so the lists are the only account of the holes.
 //! They are sorted with no memory, by borrowing their back links, which nothing else reads meanwhile.
 
+use core::cell::Cell;
 use core::iter;
 
 use tagheap_core::Source;
 
 use crate::address::Address;
 use crate::bins::Bins;
-use crate::hole::{Hole, Link};
+use crate::hole::{Back, Hole};
 use crate::state::Small;
 
 impl<const BITS: usize> Small<BITS> {
     /// The holes in the bins.
     pub(crate) fn holes(&self) -> impl Iterator<Item = Hole> + use<'_, BITS> {
-        self.listed(self.bins.last)
+        self.listed(usize::from(self.bins.last) + 1)
     }
 
-    fn listed(&self, last: usize) -> impl Iterator<Item = Hole> + use<'_, BITS> {
-        let lists = (0..=last).filter(|_| self.is_started());
+    fn listed(&self, lists: usize) -> impl Iterator<Item = Hole> + use<'_, BITS> {
+        let lists = (0..lists).filter(|_| self.is_started());
         // SAFETY: a heap that has started has these lists.
         lists.flat_map(|index| unsafe { self.bins.list(index) })
     }
@@ -29,43 +30,49 @@ impl<const BITS: usize> Small<BITS> {
         &self,
         run: impl FnOnce(&mut dyn Iterator<Item = Hole>) -> T,
     ) -> T {
-        let last = self.gap_list::<S>().unwrap_or(self.bins.last);
+        let lists = self.lists::<S>();
         // An inner call sorts the same holes to the same chain, and leaves it for the outer one.
         let outermost = self.is_started() && !self.surveying.replace(true);
-        let _repair = outermost.then(|| Repair { heap: self, last });
-        let lowest = sort(&mut self.listed(last), self.listed(last).count());
+        let _repair = outermost.then(|| Repair {
+            bins: &self.bins,
+            lists,
+            surveying: &self.surveying,
+        });
+        let lowest = sort(&mut self.listed(lists), self.listed(lists).count());
         run(&mut iter::successors(lowest, |&hole| higher(hole)))
     }
 }
 
 /// Puts the back links right again.
-struct Repair<'heap, const BITS: usize> {
-    heap: &'heap Small<BITS>,
-    last: usize,
+struct Repair<'heap> {
+    bins: &'heap Bins,
+    lists: usize,
+    surveying: &'heap Cell<bool>,
 }
 
-impl<const BITS: usize> Drop for Repair<'_, BITS> {
+impl Drop for Repair<'_> {
     fn drop(&mut self) {
-        let bins: &Bins<BITS> = &self.heap.bins;
-        for index in 0..=self.last {
+        let bins = self.bins;
+        for index in 0..self.lists {
             // SAFETY: the heap has started, and its forward links are as they were.
             unsafe { bins.list(index) }.fold(bins.head(index), |slot, hole| {
                 set_back(hole, slot);
-                hole.next_slot()
+                hole.next_word()
             });
         }
-        self.heap.surveying.set(false);
+        self.surveying.set(false);
     }
 }
 
 fn set_back(hole: Hole, target: Address) {
     // SAFETY: the hole is listed.
-    unsafe { hole.back_slot().write(Link::new(target, hole.size())) }
+    unsafe { hole.back_word().write(Back::new(target, hole.size())) }
 }
 
 fn higher(hole: Hole) -> Option<Hole> {
     // SAFETY: the hole is listed.
-    unsafe { hole.back() }.hole()
+    let slot = unsafe { hole.back() }.slot();
+    (slot != Address::NULL).then(|| Hole::with_next_at(slot))
 }
 
 /// Chains the next `count` holes by merge sort, and returns the lowest.
@@ -79,7 +86,7 @@ fn sort(holes: &mut impl Iterator<Item = Hole>, count: usize) -> Option<Hole> {
         let hole = (*chain)?;
         *chain = higher(hole);
         match highest.replace(hole) {
-            Some(lower) => set_back(lower, hole.next_slot()),
+            Some(lower) => set_back(lower, hole.next_word()),
             None => lowest = Some(hole),
         }
     }

@@ -6,28 +6,35 @@ use crate::address::Address;
 use crate::state::Small;
 
 impl<const BITS: usize> Small<BITS> {
-    /// Cuts a block from the bottom of a hole that fits well, or else from the top space.
-    /// Returns null if there is no room.
+    /// Places a new block. Returns null if there is no room.
     #[inline]
-    pub(crate) fn place<S: Source>(
+    pub(crate) fn obtain<S: Source>(
         &mut self,
         source: &mut S,
         size: usize,
         align: usize,
     ) -> Address {
+        loop {
+            let block = self.place::<S>(size, align);
+            if block != Address::NULL || self.make_room(source, self.top, size, align).is_none() {
+                return block;
+            }
+        }
+    }
+
+    /// Takes a block from the cache, or else cuts one from the bottom of a hole that fits well, or
+    /// else from the top space. Returns null if none has room.
+    #[inline]
+    fn place<S: Source>(&mut self, size: usize, align: usize) -> Address {
+        if let Some(block) = self.take_cached(size, align) {
+            return block;
+        }
         // SAFETY: the lists are sound. The range is a hole that fits, or a top space that does.
         unsafe {
-            let (start, end) = loop {
-                if let Some((hole, start)) = self.bins.find(size, align) {
-                    self.bins.remove(hole);
-                    break (start, hole.end());
-                }
-                if self.top.fits(size, align, self.map.limit) {
-                    break (self.top, self.top);
-                }
-                if !self.grow(source, self.top, size, align) {
-                    return Address::NULL;
-                }
+            let (start, end) = match self.bins.take(size, align) {
+                Some(hole) => hole,
+                None if self.top.fits(size, align, self.map.limit) => (self.top, self.top),
+                None => return Address::NULL,
             };
             let block = start.aligned(align);
             self.carve::<S>((start, end), block, size);
@@ -50,68 +57,82 @@ impl<const BITS: usize> Small<BITS> {
         size: usize,
         align: usize,
     ) -> Address {
+        // The last block would be copied at each small step, if it took whatever room there is.
+        while block.plus(old) == self.top
+            && size > self.map.limit.above(block)
+            && size - old < old / 8
+            && self.make_room(source, block, size, 1).is_some()
+        {}
         // SAFETY: the block is live, and its range with its free neighbours is carved up once more.
         unsafe {
-            let mut refused = false;
-            while block.padding(align) == 0 {
-                let (start, end) = self.absorb::<S>(block, block.plus(old));
-                let is_last = end == self.top;
-                let reach = if is_last { self.map.limit } else { end };
-                let (target, kept) = if size <= reach.above(block) {
-                    (block, size)
-                } else if start.fits(size, align, reach)
-                    && (!is_last || size - old >= old / 8 || refused)
-                {
-                    block.move_to(start.aligned(align), old);
-                    (start.aligned(align), size)
-                } else {
-                    (block, old)
-                };
-                self.carve::<S>((start, end), target, kept);
-                if kept == size {
-                    return target;
+            loop {
+                let mut from = self.top;
+                if block.is_aligned(align) {
+                    let (start, end) = self.absorb::<S>(block, block.plus(old));
+                    let mut reach = end;
+                    if end == self.top {
+                        (from, reach) = (start, self.map.limit);
+                    }
+                    let (mut target, mut kept) = (block, size);
+                    if size > reach.above(block) {
+                        if start.fits(size, align, reach) {
+                            target = start.aligned(align);
+                            block.slide_to(target, old);
+                        } else {
+                            kept = old;
+                        }
+                    }
+                    self.carve::<S>((start, end), target, kept);
+                    if kept == size {
+                        return target;
+                    }
                 }
-                let small_step = size - old < old / 8;
-                if !is_last || refused || !small_step && self.bins.find(size, align).is_some() {
-                    break;
+                let moved = self.place::<S>(size, align);
+                if moved != Address::NULL {
+                    block.copy_to(moved, old.min(size));
+                    self.retire::<S>(block, old);
+                    return moved;
                 }
-                refused = !self.grow(source, if small_step { block } else { start }, size, align);
+                if self.make_room(source, from, size, align).is_none() {
+                    return Address::NULL;
+                }
             }
-            let moved = self.place(source, size, align);
-            if moved != Address::NULL {
-                block.copy_to(moved, old.min(size));
-                self.release::<S>(block, old);
-            }
-            moved
         }
     }
 
-    /// Gets more memory, towards a block at `from` or the next aligned place, which would pass the
+    /// Takes one step towards a block at `from`, or the next aligned place, which would pass the
     /// limit. The caller then tries again.
-    #[inline(always)]
-    fn grow<S: Source>(
+    #[inline]
+    fn make_room<S: Source>(
         &mut self,
         source: &mut S,
         from: Address,
         size: usize,
         align: usize,
-    ) -> bool {
-        if !self.is_started() {
+    ) -> Option<()> {
+        let bytes = from.padding(align) + size;
+        if self.held != 0 {
+            self.empty_cache::<S>();
+            Some(())
+        } else if !self.is_started() {
             self.start(source)
         } else if S::FIXED {
-            self.grow_fixed::<S>(from, size, align)
+            self.grow_fixed::<S>(from, bytes)
         } else {
-            self.grow_rolling(source, from, size, align).is_some()
+            self.grow_rolling(
+                source,
+                bytes - self.map.limit.above(from),
+                size.saturating_add(align),
+            )
         }
     }
 
-    /// Lays out the heap unless that has been done, and says whether there was the memory for it.
+    /// Lays out a heap that has not started.
     #[inline(always)]
-    pub(crate) fn start<S: Source>(&mut self, source: &mut S) -> bool {
-        self.is_started()
-            || match S::FIXED {
-                true => self.start_fixed(source).is_some(),
-                false => self.start_rolling(source).is_some(),
-            }
+    pub(crate) fn start<S: Source>(&mut self, source: &mut S) -> Option<()> {
+        match S::FIXED {
+            true => self.start_fixed(source),
+            false => self.start_rolling(source),
+        }
     }
 }

@@ -3,7 +3,7 @@
 use tagheap_core::Source;
 
 use crate::address::{Address, WORD};
-use crate::bins::{Bins, link};
+use crate::cache;
 use crate::hole::{Hole, MIN_BLOCK};
 use crate::map::SPAN;
 use crate::state::Small;
@@ -45,19 +45,21 @@ impl<const BITS: usize> Small<BITS> {
     #[cold]
     pub(crate) fn start_rolling<S: Source>(&mut self, source: &mut S) -> Option<()> {
         let first = Address::granted(source.grow(0)?);
-        self.bins.last = Bins::<BITS>::MOST - 1;
-        let heads = self.bottom::<S>().above(self.base());
+        let heads = (1 + self.lists::<S>()) * WORD + cache::LARGEST;
         let (start, end) = gather(source, (first, first), |start, end| {
             let needed = start.padding(WORD) + heads + map_length(heads);
             Some(needed.saturating_sub(end.above(start)))
         })?;
-        self.bins.heads = start.aligned(WORD);
-        self.top = self.base().plus(heads);
+        // SAFETY: the source granted these bytes.
+        unsafe {
+            self.stacks = self.bins.lay_out(start.aligned(WORD), self.lists::<S>());
+            self.stacks.zero(end.above(self.stacks));
+        }
+        self.allowed = cache::MOST;
+        self.top = self.bottom::<S>();
         self.map.limit = self.top;
         self.map.length = end.above(self.top);
         self.map.set_origin(self.base(), self.top);
-        // SAFETY: the source granted these bytes.
-        unsafe { self.base().zero(end.above(self.base())) };
         Some(())
     }
 
@@ -93,19 +95,18 @@ impl<const BITS: usize> Small<BITS> {
         })
     }
 
+    /// Raises the limit by `rise`. If the source leaves a gap, it gets a top space of `room` instead.
     #[inline(never)]
     pub(crate) fn grow_rolling<S: Source>(
         &mut self,
         source: &mut S,
-        from: Address,
-        size: usize,
-        align: usize,
+        rise: usize,
+        room: usize,
     ) -> Option<()> {
-        let rise = from.padding(align) + size - self.map.limit.above(from);
         let bytes = self.cost(rise)?;
         let grant = Address::granted(source.grow(bytes)?);
         if !S::CONTIGUOUS && grant != self.granted() {
-            return self.cross_gap(source, (grant, grant.plus(bytes)), size.checked_add(align)?);
+            return self.cross_gap(source, (grant, grant.plus(bytes)), room);
         }
         let (left, longer) = (self.left_to_roll(), bytes - rise);
         // SAFETY: the source has granted all that these steps reach.
@@ -163,7 +164,7 @@ impl<const BITS: usize> Small<BITS> {
         room: usize,
     ) -> Option<()> {
         let (top, gap) = (self.top, self.granted().minus(self.granted().get() % WORD));
-        let (gaps, length) = (self.gap_list::<S>()?, self.map.length);
+        let (gaps, length) = (self.lists::<S>() - 1, self.map.length);
         if grant.0 < self.granted() {
             return None;
         }
@@ -183,8 +184,8 @@ impl<const BITS: usize> Small<BITS> {
         // SAFETY: the grant holds the record and the map. The old top space and map are now unused.
         unsafe {
             self.leap::<S>(limit, end.above(limit) - length);
-            record.size_slot().write(self.top.above(gap));
-            link(self.bins.head(gaps), record, GAP_RECORD);
+            record.size_word().write(self.top.above(gap));
+            record.link(self.bins.head(gaps), GAP_RECORD);
             self.map.mark::<S>(gap, false);
             self.add_hole::<S>(top, gap);
         }

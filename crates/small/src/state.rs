@@ -6,6 +6,7 @@ use tagheap_core::Source;
 
 use crate::address::{Address, WORD};
 use crate::bins::Bins;
+use crate::cache;
 use crate::hole::Hole;
 use crate::map::Map;
 
@@ -32,10 +33,15 @@ use crate::map::Map;
 /// does, at twice the size. That is how `tagheap fit --bits 32` finds that target's arena.
 #[derive(Debug)]
 pub struct Small<const BITS: usize = { usize::BITS as usize }> {
-    pub(crate) bins: Bins<BITS>,
+    pub(crate) bins: Bins,
     /// The end of the last block. No hole ends here, or beside another.
     pub(crate) top: Address,
     pub(crate) map: Map,
+    /// The heads of the cache's stacks.
+    pub(crate) stacks: Address,
+    /// How many blocks the cache has, and may have.
+    pub(crate) held: u8,
+    pub(crate) allowed: u8,
     /// Whether a survey has borrowed the holes' back links.
     pub(crate) surveying: Cell<bool>,
 }
@@ -46,25 +52,25 @@ unsafe impl<const BITS: usize> Send for Small<BITS> {}
 impl<const BITS: usize> Small<BITS> {
     #[inline(always)]
     pub(crate) fn base(&self) -> Address {
-        self.bins.heads
+        self.bins.heads.minus(WORD)
     }
 
     #[inline(always)]
     pub(crate) fn is_started(&self) -> bool {
-        self.base() != Address::NULL
+        self.bins.heads != Address::NULL
     }
 
-    /// The index of the list of gaps, which follows the bins where the source may leave any.
+    /// How many lists there are: the bins, and then one of gaps if the source may leave any.
     #[inline(always)]
-    pub(crate) fn gap_list<S: Source>(&self) -> Option<usize> {
-        (!S::CONTIGUOUS).then_some(self.bins.last + 1)
+    pub(crate) fn lists<S: Source>(&self) -> usize {
+        usize::from(self.bins.last) + 1 + usize::from(!S::CONTIGUOUS && !S::FIXED)
     }
 
     /// Where the blocks start.
     #[inline(always)]
     pub(crate) fn bottom<S: Source>(&self) -> Address {
-        self.bins
-            .head(self.gap_list::<S>().unwrap_or(self.bins.last) + 1)
+        let heads = self.bins.head(self.lists::<S>());
+        heads.plus(if S::FIXED { 0 } else { cache::LARGEST })
     }
 
     /// Makes a hole of a range between two blocks, unless it is empty.
@@ -103,18 +109,17 @@ impl<const BITS: usize> Small<BITS> {
         // SAFETY: the map says where there are holes. It says nothing of the top space.
         unsafe {
             if self.map.is_free::<S>(start.minus(WORD)) {
-                let below = Hole::ending_at(start);
-                let size = below.size();
-                start = start.minus(size);
+                let size = Hole::size_until(start);
                 if size > WORD {
-                    self.bins.remove(below);
+                    Hole::ending_at(start).unlink();
                 }
+                start = start.minus(size);
             }
             if end != self.top && self.map.is_free::<S>(end) {
                 let size = Hole::size_from(end);
                 end = end.plus(size);
                 if size > WORD {
-                    self.bins.remove(Hole::ending_at(end));
+                    Hole::ending_at(end).unlink();
                 }
             }
         }

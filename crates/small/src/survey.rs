@@ -60,6 +60,6 @@ impl<const BITS: usize> Small<BITS> {
     pub(crate) fn is_gap<S: Source>(&self, hole: Hole) -> bool {
         // SAFETY: the map covers every listed hole.
         let marked = |word| unsafe { self.map.is_free::<S>(word) };
-        !S::CONTIGUOUS && !marked(hole.next_slot())
+        !S::CONTIGUOUS && !S::FIXED && !marked(hole.back_word())
     }
 }

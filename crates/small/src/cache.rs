@@ -1,0 +1,72 @@
+//! A few small blocks that wait, unmerged, for the next request of their size.
+//!
+//! To the map they are still used. All are released before the heap takes more memory, or fails.
+
+use tagheap_core::Source;
+
+use crate::address::{Address, WORD};
+use crate::hole::MIN_BLOCK;
+use crate::state::Small;
+
+/// The largest block that is kept. It is also the room for the heads of the stacks.
+pub(crate) const LARGEST: usize = 32 * WORD;
+
+/// The most blocks that are kept, which bounds the time to release them.
+pub(crate) const MOST: u8 = 64;
+
+impl<const BITS: usize> Small<BITS> {
+    /// The head of the stack for a size. It is valid while any block is held or allowed.
+    #[inline(always)]
+    pub(crate) fn stack(&self, size: usize) -> Address {
+        self.stacks.plus(size).minus(WORD)
+    }
+
+    /// The block of this size that was kept last, if it is aligned.
+    #[inline(always)]
+    pub(crate) fn take_cached(&mut self, size: usize, align: usize) -> Option<Address> {
+        if size > LARGEST || self.held == 0 {
+            return None;
+        }
+        // SAFETY: the head is valid, and the first word of each block leads to the next.
+        unsafe {
+            let block = self.stack(size).read::<Address>();
+            if block == Address::NULL || !block.is_aligned(align) {
+                return None;
+            }
+            self.stack(size).write(block.read::<Address>());
+            self.held -= 1;
+            Some(block)
+        }
+    }
+
+    /// Keeps a block if the cache will have it, or else releases it.
+    ///
+    /// # Safety
+    ///
+    /// The range is a block that is not used afterwards.
+    #[inline]
+    pub(crate) unsafe fn retire<S: Source>(&mut self, block: Address, size: usize) {
+        // SAFETY: the caller's promise. The head is valid while blocks are allowed.
+        unsafe {
+            if size <= LARGEST && self.held < self.allowed {
+                block.write(self.stack(size).read::<Address>());
+                self.stack(size).write(block);
+                self.held += 1;
+            } else {
+                self.release::<S>(block, size);
+            }
+        }
+    }
+
+    #[inline]
+    pub(crate) fn empty_cache<S: Source>(&mut self) {
+        let mut size = MIN_BLOCK;
+        while self.held != 0 {
+            match self.take_cached(size, 1) {
+                // SAFETY: it was freed with this size.
+                Some(block) => unsafe { self.release::<S>(block, size) },
+                None => size += WORD,
+            }
+        }
+    }
+}
