@@ -16,3 +16,7 @@ fuzz-traces seconds="600":
 [positional-arguments]
 check-course-traces folder:
     .ci/checks/course-traces.sh "$1"
+
+# Record firmware and WebAssembly, and run them in the arenas that `tagheap fit` gives
+test-round-trip:
+    @benches/targets/round-trip.sh thumbv7m-none-eabi wasm32-unknown-unknown

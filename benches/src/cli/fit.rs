@@ -10,20 +10,31 @@ use super::Verdict;
 use super::options::Selection;
 use super::run::progress_bar;
 use super::with::With;
-use crate::contenders::contender::Contender;
+use crate::contenders::contender::{Contender, Group};
 use crate::error::Error;
 use crate::input;
+use crate::input::workload::Align;
 use crate::measuring::arena::Arena;
 use crate::measuring::comparison::Comparison;
-use crate::measuring::fit::smallest_arena;
+use crate::measuring::fit::{smallest_32_bit_arena, smallest_arena};
 use crate::measuring::status::Status;
 use crate::presenting::json_csv::JSON_VERSION;
 use crate::text::{columns, figure, inert, note, percent};
+
+const PEERS: &str = "`just bench-targets TRACE` measures the peers in 32-bit builds";
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
 enum Format {
     Table,
     Json,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+enum Bits {
+    #[value(name = "32")]
+    Narrow,
+    #[value(name = "64")]
+    Wide,
 }
 
 #[derive(Debug, Args)]
@@ -33,6 +44,10 @@ enum Format {
 pub(super) struct Fit {
     #[command(flatten)]
     selection: Selection,
+    /// The width of the target's pointers. With 32, the arenas are those of firmware and
+    /// WebAssembly [default: what the trace says, or else this machine's]
+    #[arg(long, value_enum)]
+    bits: Option<Bits>,
     /// How the results are written
     #[arg(long, value_enum, default_value = "table")]
     format: Format,
@@ -51,6 +66,8 @@ struct Document<'r> {
 struct Row<'r> {
     strategy: &'r str,
     trace: &'r str,
+    bits: u32,
+    align: usize,
     status: Status,
     peak_payload: u64,
     arena_bytes: Option<usize>,
@@ -63,18 +80,20 @@ impl Fit {
     pub(super) fn run(self, contenders: Vec<Contender>) -> Result<Verdict, Error> {
         let comparison = self.comparison(contenders)?;
         let traces = input::load(&self.selection.paths)?;
-        let bar = progress_bar(traces.len() * comparison.contenders.len());
-        let measure = |trace| {
-            let contenders = comparison.contenders.iter();
-            let mut rows: Vec<_> = contenders
-                .inspect(|contender| bar.set_message(inert(contender.name())))
-                .map(|contender| Row::measure(&comparison, contender, trace))
-                .inspect(|_| bar.inc(1))
-                .collect();
+        let fields = traces.iter().map(|trace| self.field(&comparison, trace));
+        let fields = fields.collect::<Result<Vec<_>, _>>()?;
+        let bar = progress_bar(fields.iter().map(Vec::len).sum());
+        let mut tables = Vec::new();
+        for (trace, contenders) in traces.iter().zip(fields) {
+            let mut rows = Vec::new();
+            for contender in contenders {
+                bar.set_message(inert(contender.name()));
+                rows.push(self.measure(&comparison, contender, trace));
+                bar.inc(1);
+            }
             rows.sort_by_key(|row| row.total_bytes.unwrap_or(usize::MAX));
-            rows
-        };
-        let tables: Vec<_> = traces.iter().map(measure).collect();
+            tables.push(rows);
+        }
         drop(bar);
 
         let mut failed = false;
@@ -87,7 +106,7 @@ impl Fit {
             note(format_args!("{} on {}: {cause}", row.strategy, row.trace));
             failed = true;
         }
-        let printed = self.print(&tables, comparison.align.bytes());
+        let printed = self.print(&tables, &traces);
         let failures = tables.iter().zip(&traces).flat_map(|(rows, trace)| {
             let failed = rows.iter().filter(|row| row.status.is_failure());
             failed.map(move |row| (row.strategy, trace))
@@ -115,45 +134,73 @@ impl Fit {
         Ok(comparison)
     }
 
-    fn print(&self, tables: &[Vec<Row<'_>>], align: usize) -> io::Result<()> {
-        let mut out = io::stdout().lock();
-        if let Format::Json = self.format {
-            let document = Document {
-                version: JSON_VERSION,
-                align,
-                results: tables.iter().flatten().collect(),
-            };
-            return writeln!(out, "{}", serde_json::to_string_pretty(&document)?);
+    /// A C file has its own width, so beside one a trace does not choose.
+    fn is_narrow(&self, comparison: &Comparison, trace: &Trace) -> bool {
+        let is_c_file = |contender: &Contender| contender.program().is_some();
+        match self.bits {
+            Some(bits) => bits == Bits::Narrow,
+            None => {
+                trace.pointer_width() == Some(32) && !comparison.contenders.iter().any(is_c_file)
+            }
         }
-        for (index, rows) in tables.iter().enumerate() {
-            let Some(first) = rows.first() else { continue };
-            let header = [
-                "strategy",
-                "arena bytes",
-                "state bytes",
-                "total",
-                "over the peak",
-            ];
-            writeln!(
-                out,
-                "{}{}: a peak of {} live bytes, aligned to {align}\n\n{}",
-                if index == 0 { "" } else { "\n" },
-                inert(first.trace),
-                first.peak_payload,
-                columns(&header, rows.iter().map(Row::cells))
-            )?;
-        }
-        Ok(())
     }
-}
 
-impl<'r> Row<'r> {
-    fn measure(comparison: &Comparison, contender: &'r Contender, trace: &'r Trace) -> Self {
-        let outcome = smallest_arena(comparison, contender, trace);
+    /// The contenders that have a figure for the trace's target.
+    fn field<'c>(
+        &self,
+        comparison: &'c Comparison,
+        trace: &Trace,
+    ) -> Result<Vec<&'c Contender>, Error> {
+        let all = comparison.contenders.iter();
+        if !self.is_narrow(comparison, trace) {
+            return Ok(all.collect());
+        }
+        let named = !self.selection.strategy.is_empty();
+        let (kept, left_out): (Vec<_>, Vec<_>) =
+            all.partition(|contender| match contender.group() {
+                Group::Yours => contender.program().is_none(),
+                Group::Ours => !contender.name().ends_with(":global"),
+                Group::Textbook | Group::Limit => named,
+                Group::Peer => false,
+            });
+        let reason = |contender: &Contender| {
+            let name = contender.name();
+            format!(
+                "{name} has no 32-bit figure here; `--bits 64` gives this machine's, and {PEERS}"
+            )
+        };
+        match (&kept[..], &left_out[..]) {
+            ([], [first, ..]) => return Err(Error::Unusable(reason(first))),
+            _ => (left_out.iter())
+                .filter(|contender| named || contender.program().is_some())
+                .for_each(|contender| note(reason(contender))),
+        }
+        Ok(kept)
+    }
+
+    fn measure<'r>(
+        &self,
+        comparison: &Comparison,
+        contender: &'r Contender,
+        trace: &'r Trace,
+    ) -> Row<'r> {
+        let (bits, align, outcome) = if self.is_narrow(comparison, trace) {
+            let align = self.selection.align;
+            let outcome = smallest_32_bit_arena(comparison, contender, trace, align);
+            (32, align.unwrap_or(Align::Eight), outcome)
+        } else {
+            (
+                usize::BITS,
+                comparison.align,
+                smallest_arena(comparison, contender, trace),
+            )
+        };
         let fit = outcome.as_ref().ok().copied();
-        Self {
+        Row {
             strategy: contender.name(),
             trace: trace.name(),
+            bits,
+            align: align.bytes(),
             status: outcome
                 .as_ref()
                 .map_or_else(|failure| failure.status, |_| Status::Ok),
@@ -165,6 +212,54 @@ impl<'r> Row<'r> {
         }
     }
 
+    fn print(&self, tables: &[Vec<Row<'_>>], traces: &[Trace]) -> io::Result<()> {
+        let mut out = io::stdout().lock();
+        if let Format::Json = self.format {
+            let document = Document {
+                version: JSON_VERSION,
+                align: tables.iter().flatten().next().map_or(0, |row| row.align),
+                results: tables.iter().flatten().collect(),
+            };
+            return writeln!(out, "{}", serde_json::to_string_pretty(&document)?);
+        }
+        let mut any_narrow = false;
+        for (index, (rows, trace)) in tables.iter().zip(traces).enumerate() {
+            let Some(first) = rows.first() else { continue };
+            let header = [
+                "strategy",
+                "arena bytes",
+                "state bytes",
+                "total",
+                "over the peak",
+            ];
+            let target = match (first.bits < usize::BITS, trace.pointer_width()) {
+                (false, _) => format!("aligned to {}", first.align),
+                (true, Some(64)) => {
+                    "on a 32-bit target, but with the sizes of a 64-bit program".into()
+                }
+                (true, _) => "on a 32-bit target".into(),
+            };
+            any_narrow |= first.bits < usize::BITS;
+            writeln!(
+                out,
+                "{}{}: a peak of {} live bytes, {target}\n\n{}",
+                if index == 0 { "" } else { "\n" },
+                inert(first.trace),
+                first.peak_payload,
+                columns(&header, rows.iter().map(Row::cells))
+            )?;
+        }
+        if any_narrow {
+            writeln!(
+                out,
+                "\nEach arena is for `Embedded`, whose state is estimated.\n{PEERS}."
+            )?;
+        }
+        Ok(())
+    }
+}
+
+impl Row<'_> {
     fn cells(&self) -> Vec<String> {
         let bytes = |bytes: usize| bytes.to_string();
         let excess = |total: usize| percent(total as f64 / self.peak_payload as f64 - 1.0);

@@ -23,7 +23,7 @@ pub(super) struct Selection {
     pub(super) strategy: Vec<String>,
     /// The least alignment of every block [default: 16, or 8 beside a C file from before 2016]
     #[arg(long, value_name = "8|16", value_parser = align)]
-    align: Option<Align>,
+    pub(super) align: Option<Align>,
     /// The arena's size, such as 64K, 20M or 8G [default: 4G, or what the process may map]
     #[arg(long, value_name = "BYTES", value_parser = bytes)]
     heap_limit: Option<usize>,

@@ -47,6 +47,13 @@ const GLOBAL: &str = ":global";
 pub(crate) type Build =
     for<'m> fn(&'m mut [MaybeUninit<u8>], Workload<'_>) -> Option<Box<dyn Allocator + 'm>>;
 
+fn build<'m, D: Design + 'static>(
+    memory: &'m mut [MaybeUninit<u8>],
+    _: Workload<'_>,
+) -> Option<Box<dyn Allocator + 'm>> {
+    Some(Box::new(Heap::<D, _>::new(Slice::new(memory))))
+}
+
 #[derive(Clone, Debug)]
 enum Engine {
     Built(Build),
@@ -63,6 +70,8 @@ pub struct Contender {
     engine: Engine,
     /// Builds it in the layout of its `Global`.
     build_global: Option<Build>,
+    /// Builds the model of its 32-bit heap, which is so many times as large.
+    build_narrow: Option<(Build, usize)>,
 }
 
 impl Contender {
@@ -94,6 +103,7 @@ impl Contender {
                 Kind::Strategy | Kind::CFile => Group::Yours,
             },
             build_global: None,
+            build_narrow: None,
             engine: Engine::Built(build),
         }
     }
@@ -105,6 +115,7 @@ impl Contender {
             kind: Kind::CFile,
             group: Group::Yours,
             build_global: None,
+            build_narrow: None,
             engine: Engine::Compiled(Arc::new(program)),
         }
     }
@@ -124,9 +135,27 @@ impl Contender {
     /// `D` is the design behind its `Global`.
     pub(crate) fn with_global<D: Design + 'static>(self) -> Self {
         Self {
-            build_global: Some(|memory, _| Some(Box::new(Heap::<D, _>::new(Slice::new(memory))))),
+            build_global: Some(build::<D>),
             ..self
         }
+    }
+
+    /// `D` places blocks as it does on a 32-bit target, at `scale` times the size.
+    pub(crate) fn with_narrow<D: Design + 'static>(self, scale: usize) -> Self {
+        Self {
+            build_narrow: Some((build::<D>, scale)),
+            ..self
+        }
+    }
+
+    /// What stands for it on a 32-bit target at [`Align::Eight`], and how many times as large that is.
+    pub(crate) fn narrow(&self) -> (Self, usize) {
+        let mut model = self.clone();
+        let Some((build, scale)) = self.build_narrow else {
+            return (model, 1);
+        };
+        model.engine = Engine::Built(build);
+        (model, scale)
     }
 
     /// Itself, and its twin in the layout of `Global` if it has one.
@@ -136,6 +165,7 @@ impl Contender {
             about: format!("{}, in the layout of its Global", self.name),
             engine: Engine::Built(build),
             build_global: None,
+            build_narrow: None,
             ..*self
         });
         [self.clone()].into_iter().chain(global)

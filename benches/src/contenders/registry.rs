@@ -16,7 +16,10 @@ impl Visitor for Enlist {
         if const { matches!(S::FAMILY, Family::Textbook) } {
             contender.in_group(Group::Textbook)
         } else {
-            contender.in_group(Group::Ours).with_global::<S::Global>()
+            contender
+                .in_group(Group::Ours)
+                .with_global::<S::Global>()
+                .with_narrow::<S::Narrow>(S::NARROW_SCALE)
         }
     }
 }

@@ -24,13 +24,18 @@ pub(crate) struct Arena {
 impl Arena {
     /// Reserves exactly `size` bytes.
     pub(crate) fn new(size: usize) -> Result<Self, Error> {
+        Self::at_offset(size, 0)
+    }
+
+    /// Reserves `size` bytes that start `offset` bytes past an aligned address.
+    pub(crate) fn at_offset(size: usize, offset: usize) -> Result<Self, Error> {
         let align = size.clamp(PAGE, MOST_ALIGNMENT).next_power_of_two();
         let map = MmapOptions::new()
-            .len(size.max(1).saturating_add(align - PAGE))
+            .len(size.max(1).saturating_add(align - PAGE + offset))
             .no_reserve_swap()
             .map_anon()
             .map_err(|cause| Error::Arena { size, cause })?;
-        let start = map.as_ptr().addr().wrapping_neg() % align;
+        let start = map.as_ptr().addr().wrapping_neg() % align + offset;
         Ok(Self { map, start, size })
     }
 

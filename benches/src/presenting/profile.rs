@@ -14,6 +14,8 @@ pub(crate) struct Profile<'t> {
     version: u64,
     trace: &'t str,
     dialect: &'static str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pointer_width: Option<u32>,
     weight: &'static str,
     ops: u64,
     counts: Counts,
@@ -96,6 +98,7 @@ impl<'t> Profile<'t> {
             version: JSON_VERSION,
             trace: trace.name(),
             dialect: trace.dialect().name(),
+            pointer_width: trace.pointer_width(),
             weight: trace.weight().name(),
             ops: trace.op_count(),
             counts,
@@ -143,6 +146,9 @@ impl fmt::Display for Profile<'_> {
         let bytes = |count: u64| format!("{count} bytes");
         line("trace", &inert(self.trace))?;
         line("dialect", &self.dialect)?;
+        if let Some(bits) = self.pointer_width {
+            line("pointers", &format_args!("{bits} bits"))?;
+        }
         line("weight", &self.weight)?;
         line("operations", &self.ops)?;
         for (label, count) in [

@@ -32,6 +32,8 @@ pub struct Comparison {
     pub(crate) contenders: Vec<Contender>,
     pub(crate) align: Align,
     pub(crate) heap_limit: usize,
+    /// How far past an aligned address the arena starts.
+    pub(crate) arena_offset: usize,
     pub(crate) budget: Budget,
     rounds: usize,
     check: bool,
@@ -46,6 +48,7 @@ impl Comparison {
             contenders: contenders.into_iter().collect(),
             align: Align::default(),
             heap_limit: Arena::default_size(),
+            arena_offset: 0,
             budget: Budget::DEFAULT,
             rounds: Self::DEFAULT_ROUNDS,
             check: false,
@@ -191,7 +194,8 @@ impl Comparison {
         } else {
             0
         };
-        Arena::new(size).map_err(|error| Failure::new(Status::OutOfMemory, error.to_string()))
+        Arena::at_offset(size, self.arena_offset)
+            .map_err(|error| Failure::new(Status::OutOfMemory, error.to_string()))
     }
 
     /// How many untimed replays run at once: one on every core, unless that would multiply a large

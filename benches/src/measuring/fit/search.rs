@@ -1,57 +1,17 @@
-//! The search for the smallest arena in which a contender completes a trace.
-
-use tagheap_trace::Trace;
-
-use crate::contenders::contender::Contender;
-use crate::measuring::comparison::Comparison;
-use crate::measuring::status::{Failure, Status};
-
-/// An arena that a validating replay completed in.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Fit {
-    pub(crate) arena_bytes: usize,
-    /// What the allocator keeps outside the arena.
-    pub(crate) state_bytes: usize,
-}
-
-/// Searches up to the heap limit, in steps of the alignment.
-pub(crate) fn smallest_arena(
-    comparison: &Comparison,
-    contender: &Contender,
-    trace: &Trace,
-) -> Result<Fit, Failure> {
-    let roomy = comparison.trial(contender, trace)?;
-    // A replay that just kept to the budget must not miss it by chance halfway through the search.
-    let patient = comparison.clone().budget(comparison.budget.patience(trace));
-    let completes = |bytes| match patient.clone().heap_limit(bytes).trial(contender, trace) {
-        Ok(_) => Ok(true),
-        Err(failure) if failure.status == Status::OutOfMemory => Ok(false),
-        Err(failure) => Err(failure.during(&format!("in an arena of {bytes} bytes"))),
-    };
-    let bounds = Bounds {
-        // The replay has shown that the peak is within the heap limit.
-        too_small: (trace.peak_payload() as usize).saturating_sub(1),
-        likely: roomy.heap_bytes.unwrap_or(0),
-        enough: comparison.heap_limit,
-    };
-    Ok(Fit {
-        arena_bytes: search(bounds, comparison.align.bytes(), completes)?,
-        state_bytes: roomy.state_bytes.unwrap_or(0),
-    })
-}
+//! Bisection, where a larger arena is only usually a better one.
 
 #[derive(Clone, Copy)]
-struct Bounds {
-    too_small: usize,
-    likely: usize,
-    enough: usize,
+pub(super) struct Bounds {
+    pub(super) too_small: usize,
+    pub(super) likely: usize,
+    pub(super) enough: usize,
 }
 
 /// A size that completes, where the multiple of `step` below it does not.
 ///
 /// The arena's size can change where an allocator puts blocks, so success need not be monotonic in
 /// it. Only sizes that were tried are ever taken as enough.
-fn search<E>(
+pub(super) fn search<E>(
     bounds: Bounds,
     step: usize,
     mut completes: impl FnMut(usize) -> Result<bool, E>,
@@ -80,6 +40,28 @@ fn search<E>(
     Ok(enough)
 }
 
+/// Like [`search`], for a size that its user will round up: the sizes tried in the 3% above it
+/// complete too.
+pub(super) fn search_with_margin<E>(
+    mut bounds: Bounds,
+    step: usize,
+    mut completes: impl FnMut(usize) -> Result<bool, E>,
+) -> Result<usize, E> {
+    const PROBES: usize = 12;
+    'search: loop {
+        let found = search(bounds, step, &mut completes)?;
+        let stride = (found / 100 * 3 / PROBES).next_multiple_of(step).max(step);
+        let probes = (1..=PROBES).rev().map(|count| found + count * stride);
+        for bytes in probes.filter(|&bytes| bytes < bounds.enough) {
+            if !completes(bytes)? {
+                (bounds.too_small, bounds.likely) = (bytes, bytes + stride);
+                continue 'search;
+            }
+        }
+        return Ok(found);
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -101,6 +83,21 @@ mod tests {
                 assert_eq!(found(likely, |bytes| bytes >= needed), expected);
             }
         }
+    }
+
+    #[test]
+    fn a_margin_passes_over_a_lucky_size() {
+        let with_gap = |gap: std::ops::Range<usize>| {
+            let bounds = Bounds {
+                too_small: 90_000,
+                likely: 100_000,
+                enough: 1 << 20,
+            };
+            let completes = |bytes| Ok::<_, ()>(bytes >= 100_000 && !gap.contains(&bytes));
+            search_with_margin(bounds, 8, completes).unwrap()
+        };
+        assert_eq!(with_gap(102_000..102_400), 102_400);
+        assert_eq!(with_gap(104_000..104_400), 100_000);
     }
 
     #[test]
