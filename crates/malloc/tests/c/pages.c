@@ -63,7 +63,8 @@ static void a_trim_takes_the_pages_of_small_holes(void) {
 
 static void buffers_that_are_replaced_stay_resident_until_all_are_freed(void) {
     char *buffers[8] = {0};
-    size_t written = 0, before = 0;
+    unsigned long long written = 0;
+    size_t before = 0;
     srand(1);
     for (int round = 0; round < 400; round++) {
         if (round == 100) written = 0, before = faulted();
