@@ -62,6 +62,26 @@ impl<D: Design, S: Source> Heap<D, S> {
         }
     }
 
+    /// Like the one above, these two let all the rare paths share a copy of the design's code.
+    ///
+    /// # Safety
+    ///
+    /// As for [`Design::free`].
+    #[inline(never)]
+    unsafe fn free_here(&mut self, block: Block, layout: Layout) {
+        // SAFETY: the caller's promise is passed on.
+        unsafe { self.design.free(&mut self.memory, block, layout) }
+    }
+
+    /// # Safety
+    ///
+    /// As for [`Design::resize`].
+    #[inline(never)]
+    unsafe fn resize_here(&mut self, block: Block, old: Layout, new: Layout) -> Option<Block> {
+        // SAFETY: the caller's promise is passed on.
+        unsafe { self.design.resize(&mut self.memory, block, old, new) }
+    }
+
     fn map_if_wanted(&mut self, layout: Layout, grows: bool) -> Option<Block> {
         let wanted = self.unbounded()?.wants_mapping(layout.size(), grows);
         wanted.then(|| self.map(layout))?
@@ -83,9 +103,7 @@ impl<D: Design, S: Source> Heap<D, S> {
         unsafe {
             match self.mapping_at(block.addr().get()) {
                 Some(mapping) => self.unbounded_mut().map(|source| source.unmap(mapping)),
-                None => self.in_range_of(block, |range| {
-                    range.design.free(&mut range.memory, block, layout);
-                }),
+                None => self.in_range_of(block, |range| range.free_here(block, layout)),
             };
         }
     }
@@ -146,9 +164,7 @@ impl<D: Design, S: Source> Heap<D, S> {
             {
                 Some(Some(mapping)) => self.resize_mapping(mapping, old, new),
                 _ => self.outgrow_range(block, old, new).or_else(|| {
-                    self.in_range_of(block, |range| {
-                        range.design.resize(&mut range.memory, block, old, new)
-                    })?
+                    self.in_range_of(block, |range| range.resize_here(block, old, new))?
                 }),
             };
             resized.or_else(|| self.relocate(block, old, new))

@@ -279,7 +279,7 @@ impl<D: Design, S: Source> Heap<D, S> {
     pub fn survey(&self, visit: impl FnMut(Piece)) {
         #[cfg(hosted)]
         if let Some(source) = Reserved::of(self.source()) {
-            return self.survey_all(source, visit);
+            return self.survey_all(source, &mut { visit });
         }
         self.design.survey(&self.memory, visit);
     }

@@ -185,7 +185,7 @@ impl<D: Design, S: Source> Heap<D, S> {
 
     /// Shows the ranges and the huge blocks in address order, with offsets as if each followed the
     /// last. What has been given back since the high-water mark comes last, as free space.
-    pub(super) fn survey_all(&self, source: &Reserved, mut visit: impl FnMut(Piece)) {
+    pub(super) fn survey_all(&self, source: &Reserved, mut visit: &mut dyn FnMut(Piece)) {
         let (mut last, mut offset) = (None::<Piece>, 0);
         let mut add = |address: usize, size: usize, kind: PieceKind| {
             let piece = Piece::new(address, Offset::new(offset), size, kind);

@@ -94,7 +94,9 @@ impl Reserved {
     #[inline(never)]
     pub(crate) fn occupy(&mut self, addresses: Range<usize>) {
         let gone = self.pages.occupy(self.pages_under(addresses));
-        self.note_refaulted(gone << self.page_bits);
+        if gone != 0 {
+            self.note_refaulted(gone << self.page_bits);
+        }
         if self.grown != 0 {
             let grown = core::mem::take(&mut self.grown);
             self.offset_growth(grown);
@@ -103,6 +105,7 @@ impl Reserved {
 
     /// What is idle when the heap passes its peak could not serve the request, and would add to the
     /// peak. As much of it goes as the heap grew by.
+    #[cold]
     pub(super) fn offset_growth(&mut self, bytes: usize) {
         if KEEP_IDLE.get().is_none() {
             let least = self.unearned().saturating_add(PADDING.get().unwrap_or(0));
@@ -111,6 +114,7 @@ impl Reserved {
     }
 
     /// Gives idle pages back until no more than `kept` bytes of them are left.
+    #[cold]
     pub(crate) fn evict(&mut self, kept: usize) {
         let (base, bits) = (self.extent.base, self.page_bits);
         self.pages.evict(kept >> bits, |pages| {

@@ -37,14 +37,42 @@ pub(super) struct Pages {
     pub(super) idle: usize,
 }
 
-/// The groups that `pages` touch, each with the bits of those pages.
-fn masks(pages: Range<usize>) -> impl Iterator<Item = (usize, u64)> {
-    let Range { start, end } = pages;
-    let groups = start / GROUP..if start < end { end.div_ceil(GROUP) } else { 0 };
-    groups.map(move |index| {
-        let below = start.saturating_sub(index * GROUP);
-        let above = ((index + 1) * GROUP).saturating_sub(end);
-        (index, (u64::MAX << below) & (u64::MAX >> above))
+/// The part of a range of pages that lies in one group.
+#[derive(Clone, Copy)]
+struct Part {
+    index: usize,
+    mask: u64,
+    len: usize,
+}
+
+impl Part {
+    /// How many of its pages are among `bits`. That is nearly always all or none, and counting takes
+    /// a dozen instructions where the processor may lack one for it.
+    #[inline(always)]
+    fn count(self, bits: u64) -> usize {
+        #[cold]
+        #[inline(never)]
+        fn count_some(bits: u64) -> usize {
+            bits.count_ones() as usize
+        }
+        match bits & self.mask {
+            0 => 0,
+            all if all == self.mask => self.len,
+            some => count_some(some),
+        }
+    }
+}
+
+#[inline(always)]
+fn parts(Range { mut start, end }: Range<usize>) -> impl Iterator<Item = Part> {
+    core::iter::from_fn(move || {
+        (start < end).then(|| {
+            let (index, skipped) = (start / GROUP, start % GROUP);
+            let len = (GROUP - skipped).min(end - start);
+            start += len;
+            let mask = u64::MAX >> (GROUP - len) << skipped;
+            Part { index, mask, len }
+        })
     })
 }
 
@@ -61,10 +89,6 @@ fn runs(mut bits: u64) -> impl Iterator<Item = u64> {
 fn hull(index: usize, bits: u64) -> Range<usize> {
     let first = index * GROUP;
     first + bits.trailing_zeros() as usize..first + GROUP - bits.leading_zeros() as usize
-}
-
-fn count(bits: u64) -> usize {
-    bits.count_ones() as usize
 }
 
 /// Passes ranges on, with those that follow each other as one.
@@ -94,17 +118,18 @@ impl Pages {
     };
 
     /// Makes `pages` idle. With no memory for the record, they are just never given back.
+    #[inline]
     pub(super) fn vacate(&mut self, pages: Range<usize>) -> Option<()> {
-        let groups = u32::try_from(pages.end.div_ceil(GROUP)).ok()?;
+        let groups = u32::try_from(pages.end / GROUP + 1).ok()?;
         self.groups.cover(groups as usize)?;
-        for (index, mask) in masks(pages) {
-            let group = &mut self.groups[index];
-            self.free += count(mask & !group.free);
-            self.idle += count(mask & !(group.free & group.touched));
-            group.free |= mask;
-            group.touched |= mask;
+        for part in parts(pages) {
+            let group = &mut self.groups[part.index];
+            self.free += part.count(!group.free);
+            self.idle += part.count(!(group.free & group.touched));
+            group.free |= part.mask;
+            group.touched |= part.mask;
             if !core::mem::replace(&mut group.is_queued, true) {
-                let link = index as u32 + 1;
+                let link = part.index as u32 + 1;
                 match self.oldest {
                     0 => self.oldest = link,
                     _ => self.groups[self.newest as usize - 1].next = link,
@@ -116,15 +141,19 @@ impl Pages {
     }
 
     /// Makes `pages` used, and returns how many of them were gone.
+    #[inline]
     pub(super) fn occupy(&mut self, pages: Range<usize>) -> usize {
         let mut gone = 0;
-        for (index, mask) in masks(self.recorded(pages)) {
-            let group = &mut self.groups[index];
-            let (free, idle) = (mask & group.free, mask & group.free & group.touched);
-            group.free &= !mask;
-            self.free -= count(free);
-            self.idle -= count(idle);
-            gone += count(free & !idle);
+        for part in parts(self.recorded(pages)) {
+            let group = &mut self.groups[part.index];
+            let (free, idle) = (
+                part.count(group.free),
+                part.count(group.free & group.touched),
+            );
+            group.free &= !part.mask;
+            self.free -= free;
+            self.idle -= idle;
+            gone += free - idle;
         }
         gone
     }
@@ -140,7 +169,7 @@ impl Pages {
                 group.is_queued = false;
                 let idle = group.free & group.touched;
                 group.touched &= !idle;
-                self.idle -= count(idle);
+                self.idle -= idle.count_ones() as usize;
                 runs(group.free)
                     .filter(|run| run & idle != 0)
                     .for_each(|run| visit(hull(index, run & idle)));
@@ -152,7 +181,7 @@ impl Pages {
     /// Shows the runs of `pages`, which are used, that were not idle when they were taken.
     pub(super) fn untouched(&self, pages: Range<usize>, visit: impl FnMut(Range<usize>)) {
         let each_run = |visit: &mut dyn FnMut(Range<usize>)| {
-            for (index, mask) in masks(self.recorded(pages)) {
+            for Part { index, mask, .. } in parts(self.recorded(pages)) {
                 runs(mask & !self.groups[index].touched).for_each(|run| visit(hull(index, run)));
             }
         };
@@ -161,8 +190,8 @@ impl Pages {
 
     /// How many of `pages` are free.
     pub(super) fn free_among(&self, pages: Range<usize>) -> usize {
-        masks(self.recorded(pages))
-            .map(|(index, mask)| count(mask & self.groups[index].free))
+        parts(self.recorded(pages))
+            .map(|part| part.count(self.groups[part.index].free))
             .sum()
     }
 
