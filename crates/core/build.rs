@@ -32,6 +32,7 @@ fn main() {
         .any(|version| feature(&format!("ALLOCATOR_API2_{version}")));
     let wasm = arch == "wasm32";
     let bare_metal = os == "none" && !wasm;
+    let for_speed = env::var("OPT_LEVEL").is_ok_and(|level| level == "3");
     let conditions = [
         ("hosted", HOSTED.contains(&os.as_str()) && !wasm),
         // Emscripten's own `sbrk` assumes that nothing else grows the memory.
@@ -39,8 +40,9 @@ fn main() {
         ("nightly_allocator", nightly),
         ("allocator_trait", nightly || api2),
         ("bare_metal", bare_metal),
-        // Where code is flashed or downloaded, the larger steps are shared and not inlined.
-        ("small_code", bare_metal || wasm),
+        // Where code is flashed or downloaded, the larger steps are shared and not inlined, unless
+        // the build is for speed.
+        ("small_code", (bare_metal || wasm) && !for_speed),
         (
             "critical_section",
             bare_metal || feature("CRITICAL_SECTION"),

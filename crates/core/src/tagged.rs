@@ -94,13 +94,15 @@ unsafe impl<P: Policy> Design for P {
         &mut self,
         memory: &mut Memory<S, Span>,
         block: NonNull<u8>,
-        _: Layout,
+        old: Layout,
         new: Layout,
     ) -> Option<NonNull<u8>> {
         let region = Region::of_mut(memory);
         let payload = region.blocks().offset_of(block);
         let (size, align) = (new.size(), new.align());
-        let resized = if align <= P::Layout::ALIGN || block.addr().get() & (align - 1) == 0 {
+        let resized = if align <= old.align().max(P::Layout::ALIGN)
+            || block.addr().get() & (align - 1) == 0
+        {
             Policy::resize(self, region, payload, size, align)
         } else {
             region.relocate(self, payload, size, align)

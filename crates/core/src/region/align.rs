@@ -1,7 +1,7 @@
 //! Blocks that are aligned beyond the layout's own alignment.
 
 use super::Region;
-use crate::layout::{bumps, has_footers};
+use crate::layout::bumps;
 use crate::{Block, BlockLayout, Blocks, Offset, Policy, Source, Tag};
 
 /// A power of two, and what it is counted from.
@@ -14,7 +14,8 @@ struct Boundary {
 
 impl Boundary {
     /// The bytes to skip from `block`: none, or enough to make a free block of.
-    #[inline]
+    #[cfg_attr(not(small_code), inline)]
+    #[cfg_attr(small_code, inline(never))]
     fn padding<L: BlockLayout>(self, blocks: Blocks<'_, L>, block: Block) -> usize {
         let start = if self.absolute {
             blocks.address(block.payload())
@@ -85,19 +86,18 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
         boundary: Boundary,
     ) -> Option<Block> {
         let blocks = self.blocks();
-        // A block of this size fits wherever it lies.
-        let ample = size
-            .saturating_add(boundary.align)
-            .saturating_add(L::MIN_BLOCK - L::ALIGN);
+        // A block of this size fits wherever it lies. Neither term is above half the address space.
+        let (least, slack) = (size + boundary.align, L::MIN_BLOCK - L::ALIGN);
+        let ample = (least <= L::MAX_HEAP - slack).then(|| least + slack);
         let mut found = policy
             .find_where(blocks, size, |block| boundary.fits(blocks, block, size))
-            .or_else(|| (ample <= L::MAX_HEAP).then(|| policy.find(blocks, ample))?);
+            .or_else(|| policy.find(blocks, ample?));
         if found.is_none() {
             if bumps::<L>() {
                 if let Some(block) = self.extend_on(policy, size, boundary) {
                     return Some(block);
                 }
-            } else if ample <= L::MAX_HEAP {
+            } else if let Some(ample) = ample {
                 found = self.add_chunk(policy, ample);
             }
         }
@@ -111,15 +111,14 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
         self.note_taken(hole, total, hole.plus(padding), size);
         let blocks = self.blocks();
         let place = policy.vacate(blocks, hole);
-        let tag = Tag::used(size).following_free(padding != 0 && !has_footers::<L>());
+        let block = hole.plus(padding);
+        self.carve(policy, block, Tag::used(size), total - padding, place);
         if padding != 0 {
+            blocks.set_follows_free(block, true);
             blocks.write_free(hole, padding);
-        }
-        self.carve(policy, hole.plus(padding), tag, total - padding, place);
-        if padding != 0 {
             policy.refill(blocks, hole, place);
         }
-        Some(hole.plus(padding))
+        Some(block)
     }
 
     fn extend_on<P: Policy<Layout = L>>(
@@ -139,10 +138,11 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
                 break padding;
             }
         };
-        let front = (padding != 0).then(|| self.push_used(padding));
-        let block = self.push_used(size);
-        if let Some(front) = front {
+        let front = self.push_used(padding + size);
+        let block = front.plus(padding);
+        if padding != 0 {
             // The last block is never free where the heap bumps.
+            self.blocks().write_used(block, Tag::used(size));
             self.release_tail(policy, front, padding);
         }
         Some(block)

@@ -2,7 +2,7 @@
 
 use super::Region;
 use crate::layout::bumps;
-use crate::{Block, BlockLayout, Policy, Source};
+use crate::{Block, BlockLayout, Policy, Source, Tag};
 
 impl<L: BlockLayout, S: Source> Region<L, S> {
     /// Frees the used `block`, and merges it with its free neighbours.
@@ -13,14 +13,20 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
     }
 
     /// Frees the `size` bytes at `tail`, just above a used block.
-    #[inline(never)]
+    #[cfg_attr(not(small_code), inline(never))]
     pub(super) fn release_tail<P: Policy<Layout = L>>(
         &mut self,
         policy: &mut P,
         tail: Block,
         size: usize,
     ) {
-        self.merge_with(policy, None, tail, size);
+        if cfg!(small_code) {
+            // With tags, it can share the code of every other free.
+            self.blocks().write_used(tail, Tag::used(size));
+            self.merge(policy, tail);
+        } else {
+            self.merge_with(policy, None, tail, size);
+        }
         self.discard_if_idle(policy);
     }
 

@@ -25,7 +25,7 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
         self.outgrow_out_of_line(policy, block, wanted, align)
     }
 
-    #[cfg_attr(not(small_code), inline(never))]
+    #[cfg_attr(hosted, inline(never))]
     fn outgrow_out_of_line<P: Policy<Layout = L>>(
         &mut self,
         policy: &mut P,
@@ -53,7 +53,15 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
         } else if wanted > self.reach(block) {
             // Once in each step, the last block looks for a hole before the heap grows for it.
             let same_step = current ^ wanted <= current / STEP_DIVISOR;
-            if !(same_step && self.borders_top(block) && self.make_room_quickly(wanted - current)) {
+            let grown = same_step
+                && self.borders_top(block)
+                // Here the two do the same, and only the first is shared.
+                && if cfg!(small_code) && S::CONTIGUOUS {
+                    self.make_room(policy, wanted - current).is_some()
+                } else {
+                    self.make_room_quickly(wanted - current)
+                };
+            if !grown {
                 return false;
             }
         }

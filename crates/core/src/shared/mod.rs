@@ -176,7 +176,7 @@ impl<D: Design, S: Source, Y: Layer, R: Lock> Shared<D, S, Y, R> {
 // SAFETY: blocks fit their layouts, and lie in the source's memory, which stays where it is when the
 // heap moves and lasts until the heap is dropped. The heap is not `Clone`.
 unsafe impl<D: Design, S: Source, Y: Layer, R: Lock> Serve for Shared<D, S, Y, R> {
-    #[inline(always)]
+    #[cfg_attr(not(small_code), inline(always))]
     fn obtain(&self, layout: Layout) -> Result<NonNull<u8>, AllocError> {
         if_threaded!(self, |heaps| heaps.obtain(layout, false));
         self.with(
