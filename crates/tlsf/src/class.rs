@@ -6,9 +6,9 @@ use tagheap_core::BlockLayout;
 const STEP_BITS: u32 = 2;
 const STEPS: usize = 1 << STEP_BITS;
 
-/// Enough for every size that a 32-bit tag holds. In the wide layouts the last list also takes all
-/// larger blocks.
-pub(crate) const CLASSES: usize = 28 * STEPS;
+/// Enough for every size that a 32-bit tag holds, or on bare metal, where a list costs both RAM and
+/// flash, for 2^17 units of the alignment. The last list also takes all larger blocks.
+pub(crate) const CLASSES: usize = if cfg!(target_os = "none") { 16 } else { 28 } * STEPS;
 
 /// The index of a list: the power of two in the high bits, and the step within it in the low ones.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,8 +20,17 @@ impl Class {
     #[inline(always)]
     pub(crate) fn of<L: BlockLayout>(size: usize) -> Self {
         let units = size / L::ALIGN;
-        let shift = (units | STEPS).ilog2() - STEP_BITS;
+        if units < 2 * STEPS {
+            return Self(units);
+        }
+        let shift = units.ilog2() - STEP_BITS;
         Self((((shift as usize) << STEP_BITS) + (units >> shift)).min(CLASSES - 1))
+    }
+
+    /// How many blocks of this class a request looks at: more where passing one over wastes more.
+    #[inline(always)]
+    pub(crate) fn look(self) -> usize {
+        3 + self.0 / STEPS
     }
 }
 

@@ -2,6 +2,8 @@
 #![no_std]
 
 mod class;
+mod fit;
+mod lists;
 mod policy;
 
 pub use policy::Tlsf;

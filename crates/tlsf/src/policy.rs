@@ -1,120 +1,139 @@
+use core::mem;
+
 use tagheap_core::layout::Compact16;
 use tagheap_core::{
-    Audit, Block, BlockLayout, Blocks, FreeList, FreeLists, Offset, Policy, Rule, Violation,
+    Audit, Block, BlockLayout, Blocks, Link, Offset, Policy, Region, Source, Violation,
 };
 
-use crate::class::{CLASSES, Class};
+use crate::class::Class;
+use crate::fit::Fit;
+use crate::lists::Lists;
 
-const WORD: usize = u32::BITS as usize;
-const WORDS: usize = CLASSES.div_ceil(WORD);
+/// Requests below this many units of the alignment have their classes in the bitmap's first word.
+const COMMON_UNITS: usize = 255;
 
-/// Two-level segregated fit: a list for each size class, found with at most two bit scans.
+/// Two-level segregated fit: a list for each size class, and a bitmap of those that have a block.
 ///
 /// ```text
-/// summary   0 1 0 1           which words have a bit set
-/// words     [..] [0010..] ..  which lists have a block
+/// latest    block             what was freed or cut last, not yet in a list
+/// bitmap    0 0 1 0 ..        which lists have a block
 /// lists     [ ] [ ] [*] ..    four for each power of two
 ///                    '-> block <-> block
 /// ```
 ///
-/// Allocating and freeing take constant time at any alignment, and so does failing.
+/// A request takes the tightest of `latest`, the first few blocks of its own class, and the first
+/// block of the next class that has one. Allocating and freeing take constant time at any alignment,
+/// and so does failing.
 ///
 /// # Drawbacks
 ///
-/// It looks at one block of the request's own class, and then takes one from a larger class. So a
-/// request can fail, or grow the heap, while a block up to a quarter larger than it is free.
+/// Of its own class a request sees three blocks, and one more for each doubling of its size. So it
+/// can fail, or grow the heap, while a block up to a quarter larger than it is free behind those. On
+/// bare metal all blocks of 1 MiB or more (2 MiB at an alignment of 16) share one class.
 #[derive(Debug)]
+// `latest` comes first, where Thumb code reaches it with a short instruction.
+#[repr(C)]
 pub struct Tlsf<L: BlockLayout = Compact16> {
-    /// Bit `n` is set when `words[n]` is not zero.
-    summary: u32,
-    /// The bit of a class is set when its list has a block.
-    words: [u32; WORDS],
-    lists: FreeLists<L, CLASSES>,
+    /// Half the time the next call takes this block or merges with it, and no list need change.
+    latest: Link<L>,
+    lists: Lists<L>,
 }
 
 impl<L: BlockLayout> Tlsf<L> {
-    /// The first block of the lowest occupied class above `class`.
-    #[inline(always)]
-    fn first_above(&self, Class(class): Class) -> Option<Block> {
-        let mut word = class / WORD;
-        let mut above = self.words[word] & (!1 << (class % WORD));
-        if above == 0 {
-            word = (self.summary & (!1 << word)).trailing_zeros() as usize;
-            above = *self.words.get(word)?;
-        }
-        self.lists
-            .lists()
-            .get(word * WORD + above.trailing_zeros() as usize)?
-            .first()
+    #[cold]
+    fn allocate_uncommon<S: Source>(
+        &mut self,
+        region: &mut Region<L, S>,
+        size: usize,
+        align: usize,
+    ) -> Option<Block> {
+        region.allocate(self, size, align)
     }
 }
 
-// SAFETY: the lists hold exactly the inserted blocks. `find` checks the size of a block from the
-// request's own class, and every block of a higher class is larger than the request.
+// SAFETY: `latest` and the lists hold exactly the inserted blocks, and a `Fit` checks the size.
 unsafe impl<L: BlockLayout> Policy for Tlsf<L> {
     type Layout = L;
     const EMPTY: Self = Self {
-        summary: 0,
-        words: [0; WORDS],
-        lists: FreeLists::EMPTY,
+        latest: Link::NONE,
+        lists: Lists::EMPTY,
     };
     const FAILS_FAST: bool = true;
 
-    // Where code is flashed or downloaded, one copy of each serves all callers.
-    #[cfg_attr(any(target_os = "none", target_family = "wasm"), inline(never))]
-    #[cfg_attr(not(any(target_os = "none", target_family = "wasm")), inline)]
+    #[inline]
     fn insert(&mut self, blocks: Blocks<'_, L>, block: Block) {
-        let Class(class) = Class::of::<L>(blocks.size(block));
-        self.lists.push(blocks, class, block);
-        self.words[class / WORD] |= 1 << (class % WORD);
-        self.summary |= 1 << (class / WORD);
-    }
-
-    #[cfg_attr(any(target_os = "none", target_family = "wasm"), inline(never))]
-    #[cfg_attr(not(any(target_os = "none", target_family = "wasm")), inline)]
-    fn remove(&mut self, blocks: Blocks<'_, L>, block: Block) {
-        if let Some((class, emptied)) = self.lists.remove(blocks, block) {
-            let word = &mut self.words[class / WORD];
-            *word ^= u32::from(emptied) << (class % WORD);
-            self.summary ^= u32::from(*word == 0) << (class / WORD);
+        let earlier = mem::replace(&mut self.latest, Link::to(block.payload()));
+        if let Some(earlier) = earlier.block() {
+            self.lists.insert(blocks, earlier);
         }
     }
 
-    #[cfg_attr(any(target_os = "none", target_family = "wasm"), inline(never))]
-    #[cfg_attr(not(any(target_os = "none", target_family = "wasm")), inline)]
+    #[inline]
+    fn remove(&mut self, blocks: Blocks<'_, L>, block: Block) {
+        if self.latest == Link::to(block.payload()) {
+            self.latest = Link::NONE;
+        } else {
+            self.lists.remove(blocks, block);
+        }
+    }
+
+    #[inline]
     fn find(&self, blocks: Blocks<'_, L>, size: usize) -> Option<Block> {
-        let class = Class::of::<L>(size);
-        // Rounding up at once would pass over a block of this very size that was just freed.
-        let own = self.lists.lists()[class.0]
-            .first()
-            .filter(|&block| blocks.size(block) >= size);
-        own.or_else(|| self.first_above(class))
+        let mut fit = Fit::new(size);
+        if let Some(latest) = self.latest.block() {
+            fit.consider(blocks, latest);
+        }
+        if !fit.is_exact() {
+            // Going up a class at once would pass over a block of this very size.
+            let class = Class::of::<L>(size);
+            let mut look = class.look();
+            for block in self.lists.of(class).iter(blocks) {
+                fit.consider(blocks, block);
+                look -= 1;
+                if fit.is_exact() || look == 0 {
+                    break;
+                }
+            }
+            if !fit.is_close()
+                && let Some(above) = self.lists.first_above(class)
+            {
+                fit.consider(blocks, above);
+            }
+        }
+        fit.block()
+    }
+
+    /// The default, compiled twice. The copy for common requests needs no test of a limit.
+    #[inline(always)]
+    fn allocate<S: Source>(
+        &mut self,
+        region: &mut Region<L, S>,
+        size: usize,
+        align: usize,
+    ) -> Option<Offset> {
+        let block = if size < COMMON_UNITS * L::ALIGN && align <= L::ALIGN {
+            region.allocate(self, size, align)
+        } else {
+            self.allocate_uncommon(region, size, align)
+        };
+        block.map(Block::payload)
     }
 
     fn search(
         &self,
         blocks: Blocks<'_, L>,
         size: usize,
-        accept: impl FnMut(Block) -> bool,
+        mut accept: impl FnMut(Block) -> bool,
     ) -> Option<Block> {
-        FreeList::search(
-            &self.lists.lists()[Class::of::<L>(size).0..],
-            blocks,
-            size,
-            accept,
-        )
+        let latest = self.latest.block();
+        let latest = latest.filter(|&latest| blocks.size(latest) >= size && accept(latest));
+        latest.or_else(|| self.lists.search(blocks, size, accept))
     }
 
     fn audit(&self, audit: &mut Audit<'_, L>) -> Result<(), Violation> {
-        self.lists.audit(audit, |size| Class::of::<L>(size).0)?;
-        let (mut words, mut summary) = ([0; WORDS], 0);
-        for (class, list) in self.lists.lists().iter().enumerate() {
-            words[class / WORD] |= u32::from(!list.is_empty()) << (class % WORD);
-            summary |= u32::from(!list.is_empty()) << (class / WORD);
+        if let Some(latest) = self.latest.block() {
+            audit.listed(latest)?;
         }
-        Rule::Bitmap.require(
-            words == self.words && summary == self.summary,
-            Offset::new(0),
-        )
+        self.lists.audit(audit)
     }
 }

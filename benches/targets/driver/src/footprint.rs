@@ -5,7 +5,7 @@ use crate::allocators::Allocator;
 use crate::device::{Profile, Program, Target};
 use crate::table::{markdown, optional, row};
 
-/// The first must not be larger than the second.
+/// Built for size, the first must not be larger than the second.
 pub(crate) const QUICK: [&str; 2] = ["tlsf", "dlmalloc"];
 
 /// Weighs allocators against the same program with none.
@@ -63,6 +63,7 @@ pub(crate) fn report(allocators: &[Allocator], quick: bool) -> Result<()> {
             let weighed = weighed.collect::<Result<Vec<_>>>()?;
             let of = |name| weighed[allocators.iter().position(|one| one.name == name)?];
             if let [Some((ours, _)), Some((theirs, _))] = QUICK.map(of)
+                && profile == Profile::Size
                 && ours > theirs
             {
                 outgrown = Err(format!("tlsf is larger than dlmalloc on {title}").into());

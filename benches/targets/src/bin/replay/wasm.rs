@@ -103,14 +103,13 @@ fn time(job: &Job, replay: fn(&Job) -> bool) -> Option<f64> {
 
 /// The least nanoseconds of each allocator, over rounds in which they take turns. Noise only adds time.
 fn fastest<const COUNT: usize>(mut time: impl FnMut(usize) -> Option<f64>) -> [Option<f64>; COUNT] {
-    let (mut least, mut spent) = ([Some(f64::INFINITY); COUNT], [0.0; COUNT]);
+    let mut least = [Some(f64::INFINITY); COUNT];
     for round in 0..ROUNDS {
-        for index in 0..COUNT {
-            let due = round < 3 || spent[index] < PATIENCE_MILLISECONDS;
-            if let (Some(so_far), true) = (least[index], due) {
-                let taken = time(index);
-                spent[index] += taken.unwrap_or(0.0);
-                least[index] = taken.map(|taken| taken.min(so_far));
+        for (index, least) in least.iter_mut().enumerate() {
+            if let Some(so_far) = *least
+                && (round < 3 || so_far * (round as f64) < PATIENCE_MILLISECONDS)
+            {
+                *least = time(index).map(|taken| taken.min(so_far));
             }
         }
     }
