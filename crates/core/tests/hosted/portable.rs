@@ -4,24 +4,29 @@ use std::alloc::GlobalAlloc;
 use std::mem::MaybeUninit;
 use std::ptr::NonNull;
 
-use tagheap_core::layout::GlobalLayout;
+use tagheap_core::layout::{GlobalLayout, Textbook16};
 use tagheap_core::source::Reserved;
-use tagheap_core::{Heap, PieceKind};
+use tagheap_core::{Heap, PieceKind, Rule};
 use tagheap_hybrid::{Global, Hybrid};
+use tagheap_implicit::Implicit;
 
 use crate::{KIB, MIB, bytes};
 
 type Hosted = Heap<Hybrid<GlobalLayout>, Reserved>;
 
 #[test]
-fn thousands_of_heaps_leave_room_for_the_program() {
-    let heaps: Vec<Global> = (0..5000).map(|_| Global::new()).collect();
-    // SAFETY: the size is not zero.
-    let serves = |heap: &Global| !unsafe { heap.alloc(bytes(16)) }.is_null();
-    assert!(heaps.iter().all(serves));
-    std::thread::spawn(|| drop(vec![1_u8; 4 * MIB]))
-        .join()
-        .unwrap();
+fn the_checker_sees_a_used_block_whose_pages_would_be_discarded() {
+    let mut heap = Heap::<Implicit<Textbook16>, _>::new(Reserved::new());
+    let [block, above] = [100 * KIB, 100].map(|size| heap.allocate(bytes(size)).unwrap());
+    // SAFETY: the block is live, and its two tags are in the heap. This policy has no lists to damage.
+    unsafe {
+        let tags = [block.cast::<u32>().sub(1), above.cast().sub(2)];
+        let used = tags[0].read();
+        heap.free(block);
+        assert_eq!(heap.check(), Ok(()));
+        tags.iter().for_each(|tag| tag.write(used));
+    }
+    assert_eq!(heap.check().unwrap_err().rule(), Rule::FreePages);
 }
 
 #[test]
