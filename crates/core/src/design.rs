@@ -175,6 +175,28 @@ pub unsafe trait Design: Sized {
         self.contains(memory, pointer) && pointer.addr().get().is_multiple_of(Self::ALIGN)
     }
 
+    /// A pointer that reaches all of the block at `pointer`, and its
+    /// usable size, if it [seems live](Self::seems_live).
+    ///
+    /// # Safety
+    ///
+    /// As for `seems_live`. If the block is live in this heap, `layout` fits it.
+    #[doc(hidden)]
+    #[inline(always)]
+    unsafe fn recognise<S: Source>(
+        &self,
+        memory: &Memory<S, Self::Bounds>,
+        pointer: NonNull<u8>,
+        layout: Layout,
+    ) -> Option<(NonNull<u8>, usize)> {
+        // SAFETY: the caller's promise is passed on.
+        unsafe {
+            let block = self.reach(memory, pointer.addr().get(), 1)?;
+            (self.seems_live(memory, block))
+                .then(|| (block, self.usable_size(memory, block, layout)))
+        }
+    }
+
     /// Releases whatever the design holds back for speed, such as a cache of freed blocks.
     #[inline]
     fn reclaim<S: Source>(&mut self, memory: &mut Memory<S, Self::Bounds>) {

@@ -201,6 +201,19 @@ pub unsafe trait Policy: Sized {
         blocks.size(Block::at(payload)) - Self::Layout::OVERHEAD
     }
 
+    /// The [`usable_size`](Self::usable_size) of what may be no live payload: zero if a tag shows that.
+    /// Every free calls it in a program with threads, so one with slots should not branch on which it is.
+    #[inline(always)]
+    fn live_size(&self, blocks: Blocks<'_, Self::Layout>, payload: Offset) -> usize {
+        match self
+            .block_of(blocks, payload)
+            .map(|block| blocks.tag(block))
+        {
+            Some(tag) if tag.is_free() || tag.is_reserved() => 0,
+            _ => self.usable_size(blocks, payload),
+        }
+    }
+
     /// Releases whatever the policy holds back for speed, such as a cache of freed blocks.
     #[inline(always)]
     fn reclaim<S: Source>(&mut self, region: &mut Region<Self::Layout, S>) {

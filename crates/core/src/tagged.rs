@@ -164,6 +164,26 @@ unsafe impl<P: Policy> Design for P {
         })
     }
 
+    #[inline(always)]
+    unsafe fn recognise<S: Source>(
+        &self,
+        memory: &Memory<S, Span>,
+        pointer: NonNull<u8>,
+        _: Layout,
+    ) -> Option<(NonNull<u8>, usize)> {
+        let blocks = blocks::<P, S>(memory);
+        let payload = blocks.offset_of(pointer);
+        let above = blocks.end().payload().get().checked_sub(payload.get())?;
+        if above == 0
+            || payload.get() < P::Layout::PREFIX
+            || !payload.get().is_multiple_of(P::Layout::ALIGN)
+        {
+            return None;
+        }
+        let size = self.live_size(blocks, payload);
+        (size.wrapping_sub(1) < above).then(|| (blocks.pointer(payload), size))
+    }
+
     fn survey<S: Source>(&self, memory: &Memory<S, Span>, visit: impl FnMut(Piece)) {
         let blocks = blocks::<P, S>(memory);
         survey::survey(self, blocks, self.heap_bytes(memory), visit);

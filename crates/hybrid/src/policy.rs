@@ -160,6 +160,11 @@ unsafe impl<L: BlockLayout> Policy for Hybrid<L> {
         }
     }
 
+    #[inline(always)]
+    fn live_size(&self, blocks: Blocks<'_, L>, payload: Offset) -> usize {
+        self.runs.map.live_size(blocks, payload)
+    }
+
     fn reclaim<S: Source>(&mut self, region: &mut Region<L, S>) {
         self.empty_cache(region);
     }

@@ -65,10 +65,8 @@ unsafe impl<D: Design, S: Source> Member for Heap<D, S> {
         block: NonNull<u8>,
         note: Layout,
     ) -> Option<(NonNull<u8>, usize)> {
-        let block = self.design.reach(&self.memory, block.addr().get(), 1)?;
-        // SAFETY: the block is live, and lies in this heap.
-        let capacity = unsafe { self.design.usable_size(&self.memory, block, note) };
-        Some((block, capacity))
+        // SAFETY: a hosted heap's pages come zeroed, and the caller's promise is passed on.
+        unsafe { self.design.recognise(&self.memory, block, note) }
     }
 
     fn contains(&self, pointer: NonNull<u8>) -> bool {

@@ -13,50 +13,63 @@
 use core::ptr::{self, NonNull};
 use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
-use super::sync::{self, AtomicBool, AtomicPtr, AtomicU32, Mutex, UnsafeCell};
+use super::sync::{self, AtomicPtr, AtomicU32, AtomicUsize, Mutex, UnsafeCell};
 
 /// The thread has made no call since someone asked whether it is idle.
-const IDLE: u32 = 0;
-const INSIDE: u32 = 1;
-const LEFT: u32 = 2;
+const IDLE: usize = 0;
+const INSIDE: usize = usize::MAX;
 
 /// One thread's way past a lock. It never changes hands, as a thread that turns back writes to it.
 #[derive(Default)]
 pub(super) struct Pass {
-    pub(super) state: AtomicU32,
-    /// Whether a visitor may be asleep on `state`.
-    pub(super) awaited: AtomicBool,
+    /// `IDLE`, `INSIDE`, or else the thread's number. So one comparison finds the pass and its state.
+    pub(super) state: AtomicUsize,
+    /// One if a visitor may be asleep on this.
+    pub(super) awaited: AtomicU32,
     /// What the thread may enter, or null. It is changed only under the mutex of that.
     pub(super) key: AtomicPtr<()>,
 }
 
 impl Pass {
-    /// Gives its thread exclusive use of what the key stands for, until [`leave`](Self::leave).
+    /// Gives `thread` exclusive use of what the key stands for, until [`leave`](Self::leave). It
+    /// refuses any other thread than its own, and its own if that was found idle.
     #[inline(always)]
-    pub(super) fn enter(&self) -> Option<NonNull<()>> {
+    pub(super) fn enter(&self, thread: usize) -> Option<NonNull<()>> {
         // It acquires, because the thread may be the heir of one that ended at the same address.
-        if self.state.load(Acquire) == INSIDE {
+        if self.state.load(Acquire) != thread {
             return None;
         }
+        self.step_in(thread)
+    }
+
+    /// Like [`enter`](Self::enter), for a thread that knows the pass to be its own, idle or not.
+    #[inline(always)]
+    pub(super) fn enter_own(&self, thread: usize) -> Option<NonNull<()>> {
+        (self.state.load(Acquire) != INSIDE).then(|| self.step_in(thread))?
+    }
+
+    #[inline(always)]
+    fn step_in(&self, thread: usize) -> Option<NonNull<()>> {
         self.state.store(INSIDE, Relaxed);
         sync::light_barrier();
         let key = NonNull::new(self.key.load(Relaxed));
         if key.is_none() {
-            self.leave();
+            self.leave(thread);
         }
         key
     }
 
     #[inline(always)]
-    pub(super) fn leave(&self) {
-        self.state.store(LEFT, Release);
+    pub(super) fn leave(&self, thread: usize) {
+        self.state.store(thread, Release);
     }
 
     /// Its thread calls this after it was turned back, before it waits for the mutex.
     #[inline]
     pub(super) fn wake_visitor(&self) {
-        if self.awaited.load(Relaxed) {
-            sync::wake(&self.state);
+        if self.awaited.load(Relaxed) != 0 {
+            self.awaited.store(0, Relaxed);
+            sync::wake(&self.awaited);
         }
     }
 
@@ -78,17 +91,19 @@ impl Pass {
             if looks != sync::LOOKS {
                 looks += 1;
                 sync::spin_loop();
+            } else if self.awaited.load(Relaxed) == 0 {
+                self.awaited.store(1, Relaxed);
             } else {
-                self.awaited.store(true, Relaxed);
-                sync::nap(&self.state, INSIDE);
+                sync::nap(&self.awaited, 1);
             }
         }
-        self.awaited.store(false, Relaxed);
+        self.awaited.store(0, Relaxed);
     }
 
     /// Whether its thread has made no call since this was last asked.
     pub(super) fn stayed_idle(&self) -> bool {
-        self.state.compare_exchange(LEFT, IDLE, Relaxed, Relaxed) == Err(IDLE)
+        let mark = |state| (state != IDLE && state != INSIDE).then_some(IDLE);
+        self.state.fetch_update(Relaxed, Relaxed, mark) == Err(IDLE)
     }
 }
 
@@ -184,9 +199,15 @@ impl BiasedLock {
     ///
     /// This thread locked it. `pass` is this thread's, has no key, and outlives the lock.
     #[inline]
-    pub(super) unsafe fn unlock_as_tenant(&self, pass: &Pass, key: NonNull<()>, turns: u32) {
+    pub(super) unsafe fn unlock_as_tenant(
+        &self,
+        pass: &Pass,
+        thread: usize,
+        key: NonNull<()>,
+        turns: u32,
+    ) {
         // It shows the thread as active, and mends a pass that a `fork` caught turning back.
-        pass.leave();
+        pass.leave(thread);
         // SAFETY: the caller's promise.
         unsafe {
             self.record(|record| {

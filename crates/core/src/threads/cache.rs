@@ -7,8 +7,8 @@ use core::sync::atomic::Ordering::Relaxed;
 /// The largest request that is served from here.
 pub(super) const LARGEST: usize = 1024;
 
-/// The most bytes that a cache holds.
-const LIMIT: usize = 512 << 10;
+/// The most that a cache holds, in grains.
+const LIMIT: usize = (512 << 10) / GRAIN;
 
 /// Added to the count of a cache that takes no blocks for now.
 const CLOSED: usize = 2 * LIMIT;
@@ -21,19 +21,19 @@ const STACKS: usize = (LARGEST + 32) / GRAIN;
 
 type Link = Option<NonNull<u8>>;
 
-/// The bytes in a [`Cache`]. Whoever holds the cache writes it, and any thread may read it.
+/// The grains in a [`Cache`]. Whoever holds the cache writes it, and any thread may read it.
 pub(super) struct Count(AtomicUsize);
 
 impl Count {
     #[inline(always)]
     pub(super) fn bytes(&self) -> usize {
-        self.0.load(Relaxed) % CLOSED
+        self.0.load(Relaxed) % CLOSED * GRAIN
     }
 
     /// Whether there are blocks that it has no room for.
     #[inline(always)]
     pub(super) fn is_full(&self) -> bool {
-        self.bytes() > LIMIT - STACKS * GRAIN
+        self.bytes() > (LIMIT - STACKS) * GRAIN
     }
 
     #[inline(always)]
@@ -63,10 +63,16 @@ impl Cache {
         (size_of::<Link>()..STACKS * GRAIN).contains(&capacity)
     }
 
+    #[inline(always)]
+    #[expect(clippy::manual_div_ceil, reason = "that takes three more instructions")]
+    fn route_of(size: usize) -> usize {
+        (size + GRAIN - 1) / GRAIN
+    }
+
     /// Notes that the heap gave a block of `capacity` for `size`.
     #[inline(always)]
     pub(super) fn learn(&mut self, size: usize, capacity: usize) {
-        let (request, stack) = (size.div_ceil(GRAIN), capacity / GRAIN);
+        let (request, stack) = (Self::route_of(size), capacity / GRAIN);
         if let Some(route) = self.routes.get_mut(request)
             && Self::suits(capacity)
             && stack >= request
@@ -82,7 +88,7 @@ impl Cache {
         if size > LARGEST {
             return None;
         }
-        let stack = usize::from(self.routes[size.div_ceil(GRAIN)]);
+        let stack = usize::from(self.routes[Self::route_of(size)]);
         // SAFETY: `learn` keeps routes to the stacks that there are.
         unsafe { self.pop_stack(count, stack) }
     }
@@ -97,7 +103,7 @@ impl Cache {
         let block = (*top)?;
         // SAFETY: `push` wrote the link.
         *top = unsafe { block.cast::<Link>().read_unaligned() };
-        (count.0).store(count.0.load(Relaxed) - stack * GRAIN, Relaxed);
+        (count.0).store(count.0.load(Relaxed) - stack, Relaxed);
         Some(block)
     }
 
@@ -114,13 +120,13 @@ impl Cache {
         capacity: usize,
     ) -> bool {
         let stack = capacity / GRAIN;
-        let bytes = count.0.load(Relaxed).wrapping_add(stack * GRAIN);
-        let fits = Self::suits(capacity) && bytes <= LIMIT;
+        let grains = count.0.load(Relaxed).wrapping_add(stack);
+        let fits = Self::suits(capacity) && grains <= LIMIT;
         if fits {
             // SAFETY: the block has room for a link.
             unsafe { block.cast::<Link>().write_unaligned(self.stacks[stack]) };
             self.stacks[stack] = Some(block);
-            count.0.store(bytes, Relaxed);
+            count.0.store(grains, Relaxed);
         }
         fits
     }

@@ -3,8 +3,9 @@
 use core::alloc::Layout;
 use core::ptr::NonNull;
 
-use super::hold::Hold;
+use super::hold::{Entered, Hold};
 use super::member::Member;
+use super::owners::Owner;
 use super::pool::Pool;
 use super::post::Letter;
 
@@ -16,28 +17,51 @@ impl<H: Member> Pool<H> {
     /// Allocates a block, whose first `layout.size()` bytes are zero if that is asked for.
     #[inline(always)]
     pub fn allocate(&self, layout: Layout, zeroed: bool) -> Option<NonNull<u8>> {
-        match self.allocate_quickly(layout) {
-            Some(block) => {
+        let Some(entered) = self.enter() else {
+            return self.allocate_slowly(layout, zeroed);
+        };
+        let cached = entered.attempt(
+            &self.owners,
+            #[inline(always)]
+            |home| home.take_cached(layout),
+        );
+        match cached {
+            Ok(block) => {
                 if zeroed {
                     // SAFETY: the block holds this size.
                     unsafe { block.write_bytes(0, layout.size()) };
                 }
                 Some(block)
             }
-            None => self.allocate_slowly(layout, zeroed),
+            Err(entered) if zeroed => self.allocate_at(entered.hold(&self.owners), layout, true),
+            Err(entered) => self.allocate_after_miss(entered, layout),
         }
     }
 
-    /// The part of [`allocate`](Self::allocate) that calls nothing: a block from this thread's cache.
-    #[inline(always)]
-    pub fn allocate_quickly(&self, layout: Layout) -> Option<NonNull<u8>> {
-        self.home_quickly()?.take_cached(layout)
+    #[inline(never)]
+    fn allocate_after_miss(&self, entered: Entered<'_, H>, layout: Layout) -> Option<NonNull<u8>> {
+        let mut home = entered.hold(&self.owners);
+        if home.station.needs_attention() {
+            return self.allocate_at(home, layout, false);
+        }
+        let block = home.allocate_from_heap(layout, false);
+        self.leave_after_growth(home);
+        block.or_else(|| self.allocate_anywhere(layout, false))
     }
 
-    /// The rest of [`allocate`](Self::allocate), which serves any request.
+    #[cold]
     #[inline(never)]
-    pub fn allocate_slowly(&self, layout: Layout, zeroed: bool) -> Option<NonNull<u8>> {
-        let mut home = self.home(layout.size());
+    fn allocate_slowly(&self, layout: Layout, zeroed: bool) -> Option<NonNull<u8>> {
+        self.allocate_at(self.home(layout.size()), layout, zeroed)
+    }
+
+    #[inline(never)]
+    fn allocate_at(
+        &self,
+        mut home: Hold<'_, H>,
+        layout: Layout,
+        zeroed: bool,
+    ) -> Option<NonNull<u8>> {
         let block = home.allocate(layout, zeroed);
         self.leave_after_growth(home);
         block.or_else(|| self.allocate_anywhere(layout, zeroed))
@@ -71,20 +95,40 @@ impl<H: Member> Pool<H> {
     pub unsafe fn free(&self, block: NonNull<u8>, note: H::Note) {
         // SAFETY: the caller's promise.
         unsafe {
-            if !(self.home_quickly()).is_some_and(|mut home| home.try_to_cache(block, note)) {
-                self.free_slowly(block, note);
+            let Some(entered) = self.enter() else {
+                return self.free_slowly(block, note);
+            };
+            let cached = entered.attempt(
+                &self.owners,
+                #[inline(always)]
+                |home| home.try_to_cache(block, note).then_some(()),
+            );
+            if let Err(entered) = cached {
+                self.free_after_miss(block, entered, note);
             }
         }
     }
 
     #[inline(never)]
+    unsafe fn free_after_miss(&self, block: NonNull<u8>, entered: Entered<'_, H>, note: H::Note) {
+        // SAFETY: the caller's promise.
+        unsafe { self.free_at(entered.hold(&self.owners), block, note) }
+    }
+
+    #[cold]
+    #[inline(never)]
     unsafe fn free_slowly(&self, block: NonNull<u8>, note: H::Note) {
+        // SAFETY: the caller's promise.
+        unsafe { self.free_at(self.home(0), block, note) }
+    }
+
+    #[inline(always)]
+    unsafe fn free_at(&self, mut home: Hold<'_, H>, block: NonNull<u8>, note: H::Note) {
         let owner = self.owners.get(block);
-        let mut home = self.home(0);
         if let Some(owner) = owner {
             if owner.number == home.station.number {
                 // SAFETY: the caller's promise, and the block is this heap's.
-                return unsafe { home.free(block, note) };
+                return unsafe { Self::free_own(home, block, note) };
             }
             let bytes = H::noted_size(note).unwrap_or(owner.bytes);
             if bytes < LARGE {
@@ -103,10 +147,17 @@ impl<H: Member> Pool<H> {
         unsafe { self.free_far_away(block, note) }
     }
 
+    /// It is apart, so that the way to the outbox needs no stack frame.
+    #[inline(never)]
+    unsafe fn free_own(mut home: Hold<'_, H>, block: NonNull<u8>, note: H::Note) {
+        // SAFETY: the caller's promise.
+        unsafe { home.free(block, note) }
+    }
+
     /// Frees a block that is large or of no known heap, or that found the outbox due.
     #[inline(never)]
     unsafe fn free_far_away(&self, block: NonNull<u8>, note: H::Note) {
-        let size = |owner: super::owners::Owner| H::noted_size(note).unwrap_or(owner.bytes);
+        let size = |owner: Owner| H::noted_size(note).unwrap_or(owner.bytes);
         // SAFETY: the caller's promise, and the owner's heap is the block's.
         unsafe {
             if self
@@ -197,8 +248,9 @@ impl<H: Member> Pool<H> {
 
     /// Whether `pointer` lies among the blocks of any heap.
     pub fn contains(&self, pointer: NonNull<u8>) -> bool {
-        let at_home =
-            (self.home_quickly()).is_some_and(|mut home| home.stock().heap.contains(pointer));
+        let at_home = self
+            .enter()
+            .is_some_and(|home| home.hold(&self.owners).stock().heap.contains(pointer));
         at_home || self.search(pointer).is_some()
     }
 }

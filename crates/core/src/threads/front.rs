@@ -69,12 +69,9 @@ impl Front {
             if let Some(pool) = self.pool() {
                 return pooled(pool, argument);
             }
-            if purpose != Purpose::Pause
-                && self.founder.load(Relaxed) == current_thread()
-                && self.pass.enter().is_some()
-            {
+            if purpose != Purpose::Pause && self.pass.enter(current_thread()).is_some() {
                 let result = alone(&mut *heap, argument);
-                self.pass.leave();
+                self.pass.leave(current_thread());
                 return result;
             }
             self.with_lock(heap, purpose, argument, alone, pooled)
@@ -98,8 +95,7 @@ impl Front {
             }
             let result = alone(&mut *heap, argument);
             if self.founder.load(Relaxed) == current_thread() && prepare_barrier() {
-                // It mends a pass that a `fork` caught turning back.
-                self.pass.leave();
+                self.pass.leave(current_thread());
                 self.pass.grant(NonNull::dangling());
             }
             self.lock.unlock();

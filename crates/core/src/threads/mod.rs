@@ -25,6 +25,7 @@ mod pause;
 mod pool;
 mod post;
 mod seats;
+mod serve;
 mod station;
 mod sync;
 mod tenancy;

@@ -6,7 +6,7 @@ use core::ptr::{self, NonNull};
 use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use core::sync::atomic::{AtomicPtr, AtomicU32, AtomicUsize};
 
-use super::hold::{Entry, Hold};
+use super::hold::{Entered, Entry, Hold};
 use super::member::Member;
 use super::owners::Owners;
 use super::pages::Pages;
@@ -64,6 +64,7 @@ impl<H: Member> Pool<H> {
     }
 
     unsafe fn furnish(&self, heap: &mut H, founder: usize) -> Option<()> {
+        self.seats.clear();
         // SAFETY: the caller has the pool to itself.
         let seat = unsafe {
             self.add_station(heap.sibling()?)?;
@@ -135,33 +136,33 @@ impl<H: Member> Pool<H> {
         self.keeper.load(Relaxed) == current_thread()
     }
 
-    #[inline(always)]
-    fn pass<'pool>(&'pool self, seat: &'pool Seat) -> Option<Hold<'pool, H>> {
-        let station = seat.pass.enter()?.cast::<Station<H>>();
-        // SAFETY: a key is the station that it opens.
-        Some(unsafe { Hold::new(station.as_ref(), &self.owners, Entry::Passed(&seat.pass)) })
-    }
-
     /// This thread's station, if it can be had at once.
     #[inline(always)]
-    pub(super) fn home_quickly(&self) -> Option<Hold<'_, H>> {
-        self.pass(self.seats.find_quickly(current_thread())?)
+    pub(super) fn enter(&self) -> Option<Entered<'_, H>> {
+        let pass = &self.seats.likeliest(current_thread()).pass;
+        let key = pass.enter(current_thread())?;
+        // SAFETY: the pass was just entered.
+        Some(unsafe { Entered::new(pass, key) })
     }
 
     /// This thread's station, for a call that asks for `bytes`.
     #[inline(always)]
     pub(super) fn home(&self, bytes: usize) -> Hold<'_, H> {
-        let seat = self.seats.find(current_thread());
-        if let Some(seat) = seat
-            && let Some(hold) = self.pass(seat)
-        {
-            return hold;
+        match self.enter() {
+            Some(entered) => entered.hold(&self.owners),
+            None => self.home_slowly(bytes),
         }
-        self.lock_home(seat, bytes)
     }
 
     #[inline(never)]
-    fn lock_home<'pool>(&'pool self, seat: Option<&'pool Seat>, bytes: usize) -> Hold<'pool, H> {
+    fn home_slowly(&self, bytes: usize) -> Hold<'_, H> {
+        let seat = self.seats.find(current_thread());
+        if let Some(Seat { pass, .. }) = seat
+            && let Some(key) = pass.enter_own(current_thread())
+        {
+            // SAFETY: the pass was just entered.
+            return unsafe { Entered::new(pass, key) }.hold(&self.owners);
+        }
         if self.is_paused_by_this_thread() {
             return self.visit(COMMON);
         }

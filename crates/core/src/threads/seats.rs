@@ -29,13 +29,24 @@ pub(super) struct Seat {
     pub(super) evicted: AtomicBool,
 }
 
+/// It ends every bucket, so that there is always a seat to try.
+static NOBODY: Seat = Seat {
+    thread: AtomicUsize::new(0),
+    pass: Pass::new(),
+    next: AtomicPtr::new(ptr::null_mut()),
+    home: AtomicU32::new(0),
+    lodged: AtomicUsize::new(0),
+    serial: AtomicU32::new(0),
+    evicted: AtomicBool::new(false),
+};
+
 struct Bench {
     earlier: AtomicPtr<Bench>,
     taken: AtomicUsize,
     seats: [Seat; 255],
 }
 
-/// A hash table that only grows, and is read with no lock. It is empty when all its bytes are zero.
+/// A hash table that only grows, and is read with no lock.
 #[repr(C)]
 pub(super) struct Seats {
     buckets: [AtomicPtr<Seat>; 1 << BUCKET_BITS],
@@ -56,15 +67,23 @@ impl Seats {
         &self.buckets[hash as usize]
     }
 
-    /// The seat of `thread`, if it is the newest of its bucket, as nearly all are.
+    /// It must come before any other use.
+    pub(super) fn clear(&self) {
+        for bucket in &self.buckets {
+            bucket.store((&raw const NOBODY).cast_mut(), Relaxed);
+        }
+    }
+
+    /// The newest seat in the bucket of `thread`, which is nearly always its own.
     #[inline(always)]
-    pub(super) fn find_quickly(&self, thread: usize) -> Option<&Seat> {
-        follow(self.bucket(thread)).filter(|seat| seat.thread.load(Relaxed) == thread)
+    pub(super) fn likeliest(&self, thread: usize) -> &Seat {
+        // SAFETY: no bucket is null.
+        unsafe { follow(self.bucket(thread)).unwrap_unchecked() }
     }
 
     #[inline(always)]
     pub(super) fn find(&self, thread: usize) -> Option<&Seat> {
-        let mut seat = follow(self.bucket(thread))?;
+        let mut seat = self.likeliest(thread);
         while seat.thread.load(Relaxed) != thread {
             seat = follow(&seat.next)?;
         }

@@ -72,6 +72,12 @@ impl<H: Member> Station<H> {
         }
     }
 
+    /// Whether an allocation has more to do than to ask the heap.
+    #[inline(always)]
+    pub(super) fn needs_attention(&self) -> bool {
+        self.cached.is_closed() || self.inbox.has_mail()
+    }
+
     /// About how many bytes it could give without growing.
     pub(super) fn offer(&self) -> usize {
         self.spare.load(Relaxed) + self.cached.bytes()

@@ -1,7 +1,7 @@
 //! What `bias` and `post` are built from. The model check compiles those two over its own version.
 
 pub(super) use core::hint::spin_loop;
-pub(super) use core::sync::atomic::{AtomicBool, AtomicPtr, AtomicU32, AtomicUsize};
+pub(super) use core::sync::atomic::{AtomicPtr, AtomicU32, AtomicUsize};
 use core::sync::atomic::{Ordering, compiler_fence};
 
 use crate::os;
@@ -45,8 +45,8 @@ impl super::bias::Pass {
     /// A pass with no key. The model's atomics cannot be made in a constant, so this is here.
     pub(super) const fn new() -> Self {
         Self {
-            state: AtomicU32::new(0),
-            awaited: AtomicBool::new(false),
+            state: AtomicUsize::new(0),
+            awaited: AtomicU32::new(0),
             key: AtomicPtr::new(core::ptr::null_mut()),
         }
     }

@@ -111,7 +111,7 @@ impl<H: Member> Pool<H> {
         let mut hold = self.visit(station.number);
         if station.tenant.load(Relaxed) == expected {
             (station.tenant).store(ptr::from_ref(seat).cast_mut(), Release);
-            seat.pass.leave();
+            seat.pass.leave(current_thread());
             seat.home.store(station.number, Relaxed);
             seat.serial.store(thread_serial(), Relaxed);
             seat.evicted.store(false, Relaxed);

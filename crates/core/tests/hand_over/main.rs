@@ -18,6 +18,9 @@ use bias::{BiasedLock, Pass};
 use post::{Inbox, Letter, Outbox};
 use sync::UnsafeCell;
 
+/// Each thread has a pass of its own here, so one number serves for all.
+const THREAD: usize = 64;
+
 /// A station whose heap is the list of blocks that have come back to it.
 #[derive(Default)]
 struct Station {
@@ -32,15 +35,18 @@ unsafe impl Sync for Station {}
 impl Station {
     /// A call of the tenant, which is favoured again after one turn with the lock.
     fn call(&self, pass: &Pass, work: impl FnOnce()) {
-        if pass.enter().is_some() {
+        if pass.enter(THREAD).is_some() {
             work();
-            return pass.leave();
+            return pass.leave(THREAD);
         }
         pass.wake_visitor();
         self.lock.lock();
         work();
         // SAFETY: it was locked above, and the pass outlives every use of the lock.
-        unsafe { self.lock.unlock_as_tenant(pass, NonNull::dangling(), 1) };
+        unsafe {
+            self.lock
+                .unlock_as_tenant(pass, THREAD, NonNull::dangling(), 1)
+        };
     }
 
     fn visit(&self, work: impl FnOnce()) {

@@ -5,7 +5,7 @@ use std::sync::atomic::Ordering::SeqCst;
 pub(super) use loom::cell::UnsafeCell;
 pub(super) use loom::hint::spin_loop;
 use loom::sync::atomic::fence;
-pub(super) use loom::sync::atomic::{AtomicBool, AtomicPtr, AtomicU32, AtomicUsize};
+pub(super) use loom::sync::atomic::{AtomicPtr, AtomicU32, AtomicUsize};
 
 pub(super) const LOOKS: u32 = 0;
 
