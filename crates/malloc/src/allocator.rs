@@ -36,4 +36,9 @@ pub(crate) trait Allocator {
 
     /// Visits every block.
     fn usage(&mut self) -> Usage;
+
+    /// Moves to a pool of heaps for threads, if it can. `founder` is the thread that has been using it.
+    fn share(&mut self, founder: usize) {
+        let _ = founder;
+    }
 }

@@ -6,16 +6,22 @@ use core::ptr::{self, NonNull};
 
 use crate::allocator::{Allocator, Block, UNSTATED};
 use crate::pages::page_size;
-use crate::process;
+use crate::{process, threads};
 
-/// Evaluates `$work` with the process's allocator. It is a macro so that the usual case, the default
-/// strategy on one thread, gets a copy of its own with no lock and no indirect call.
+/// Evaluates `$work` with the process's allocator. It is a macro so that the usual cases, the default
+/// strategy on one thread and on several, each get a copy with no lock and no indirect call.
 macro_rules! with_allocator {
     (|$allocator:ident| $work:expr) => {
         // SAFETY: the reference is gone before this function returns or calls another of the family.
         match unsafe { process::direct() } {
             Some($allocator) => $work,
-            None => process::with_allocator(move |$allocator| $work),
+            None => match threads::default_heaps() {
+                Some(mut pool) => {
+                    let $allocator = &mut pool;
+                    $work
+                }
+                None => process::with_allocator(move |$allocator| $work),
+            },
         }
     };
 }

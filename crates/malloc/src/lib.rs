@@ -13,12 +13,14 @@ mod environment;
 mod exports;
 mod fork;
 mod guarded;
+mod last_words;
 mod lock;
 mod pages;
 mod process;
 mod record;
 mod strategy;
 mod text;
+mod threads;
 mod usage;
 
 pub use controls::*;

@@ -1,9 +1,12 @@
-//! The one lock, which a process with one thread does without.
+//! The lock of a heap that all threads share: a checked or recorded one, or one that is about to
+//! become a pool. A process with one thread does without it.
 
+use core::ptr;
 use core::sync::atomic::Ordering::Relaxed;
-use core::sync::atomic::{AtomicU8, AtomicUsize};
+use core::sync::atomic::{AtomicPtr, AtomicU8, AtomicUsize};
 
 use tagheap_core::lock::{RawMutex, Sleeping};
+use tagheap_core::threads::current_thread;
 
 unsafe extern "C" {
     /// Not zero while the process has one thread. Only that thread can then change it.
@@ -17,15 +20,26 @@ static LOCK: Sleeping = Sleeping::INIT;
 /// libraries run on that thread meanwhile, and they may allocate.
 static KEEPER: AtomicUsize = AtomicUsize::new(0);
 
-fn this_thread() -> usize {
-    // SAFETY: it only reads the thread pointer.
-    unsafe { libc::pthread_self() as usize }
+/// The pool of the default strategy, whose calls are compiled in, or null. An abort closes this way,
+/// as only the long one looks for the thread that aborts.
+pub(crate) static SHORT_WAY: AtomicPtr<()> = AtomicPtr::new(ptr::null_mut());
+
+/// The first thread that aborted from inside an allocator, or zero.
+static ABORTER: AtomicUsize = AtomicUsize::new(0);
+
+#[inline(always)]
+pub(crate) fn is_kept_by_this_thread() -> bool {
+    KEEPER.load(Relaxed) == current_thread()
+}
+
+#[inline(always)]
+pub(crate) fn this_thread_is_aborting() -> bool {
+    ABORTER.load(Relaxed) == current_thread()
 }
 
 #[inline(always)]
 fn has_access() -> bool {
-    let keeper = KEEPER.load(Relaxed);
-    SINGLE_THREADED.load(Relaxed) != 0 || (keeper != 0 && keeper == this_thread())
+    SINGLE_THREADED.load(Relaxed) != 0 || is_kept_by_this_thread()
 }
 
 /// Runs `work` while no other thread runs any.
@@ -63,7 +77,7 @@ pub(crate) fn if_possible(work: impl FnOnce()) {
 /// Shuts other threads out until [`release`].
 pub(crate) fn keep() {
     LOCK.lock();
-    KEEPER.store(this_thread(), Relaxed);
+    KEEPER.store(current_thread(), Relaxed);
 }
 
 /// # Safety
@@ -78,6 +92,8 @@ pub(crate) unsafe fn release() {
 /// Aborts from inside an allocator, in a way that lets a handler of `SIGABRT` allocate.
 #[cold]
 pub(crate) fn abort_inside(message: core::fmt::Arguments<'_>) -> ! {
-    KEEPER.store(this_thread(), Relaxed);
+    KEEPER.store(current_thread(), Relaxed);
+    let _ = ABORTER.compare_exchange(0, current_thread(), Relaxed, Relaxed);
+    SHORT_WAY.store(ptr::null_mut(), Relaxed);
     crate::text::abort(message)
 }

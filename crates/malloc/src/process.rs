@@ -5,14 +5,21 @@ use core::ptr;
 use core::sync::atomic::Ordering::Relaxed;
 use core::sync::atomic::{AtomicPtr, AtomicU8};
 
+use tagheap_core::threads::{current_thread, prepare_barrier};
+
 use crate::allocator::Allocator;
 use crate::environment::{Entries, Environment};
+use crate::guarded::DefaultHeap;
+use crate::last_words::LastWords;
 use crate::lock::{self, SINGLE_THREADED};
 use crate::record::{self, Recorded, Recorder};
-use crate::strategy::{self, DefaultHeap};
+use crate::strategy;
+use crate::threads;
 
 struct State {
     started: bool,
+    /// The thread that made the first call, until the heap is shared out. Zero if it never will be.
+    founder: usize,
     default: DefaultHeap,
     /// What the environment chose in place of the default.
     chosen: Option<&'static mut dyn Allocator>,
@@ -21,6 +28,7 @@ struct State {
 
 static mut STATE: State = State {
     started: false,
+    founder: 0,
     default: DefaultHeap::new(),
     chosen: None,
     recorder: None,
@@ -48,8 +56,40 @@ impl State {
         self.started = true;
         self.chosen = strategy::choose(environment);
         self.recorder = record::start(environment);
-        if self.chosen.is_none() && self.recorder.is_none() {
-            GATE.store(ptr::from_ref(&SINGLE_THREADED).cast_mut(), Relaxed);
+        // A trace needs the calls of all threads in one order.
+        if self.recorder.is_none() {
+            self.founder = current_thread();
+            prepare_barrier();
+            if self.chosen.is_none() {
+                GATE.store(ptr::from_ref(&SINGLE_THREADED).cast_mut(), Relaxed);
+            }
+        }
+    }
+
+    /// Gives each thread a heap of its own from now on. If that fails they go on sharing this one.
+    #[cold]
+    #[inline(never)]
+    fn share(&mut self) {
+        GATE.store(ptr::from_ref(&SHUT).cast_mut(), Relaxed);
+        let founder = core::mem::take(&mut self.founder);
+        match &mut self.chosen {
+            Some(chosen) => chosen.share(founder),
+            None => threads::found_default(&mut self.default, founder),
+        }
+    }
+
+    #[inline(always)]
+    fn with_allocator<R>(&mut self, work: impl FnOnce(&mut dyn Allocator) -> R) -> R {
+        let allocator: &mut dyn Allocator = match &mut self.chosen {
+            Some(chosen) => *chosen,
+            None => &mut self.default,
+        };
+        match &mut self.recorder {
+            Some(recorder) => work(&mut Recorded {
+                allocator,
+                recorder,
+            }),
+            None => work(allocator),
         }
     }
 }
@@ -67,26 +107,41 @@ pub(crate) unsafe fn direct<'call>() -> Option<&'call mut DefaultHeap> {
 
 /// Runs `work` on the process's allocator, whatever it is and however many threads there are.
 #[inline(never)]
-pub(crate) fn with_allocator<R>(work: impl FnOnce(&mut dyn Allocator) -> R) -> R {
-    lock::exclusively(|| {
-        // SAFETY: access is exclusive, and no allocator calls back into the C functions.
-        let state = unsafe { state() };
-        if !state.started {
-            // SAFETY: this is before our constructor, so before any thread that could change it.
-            state.start(unsafe { Environment::current_or(ptr::null_mut()) });
+pub(crate) fn with_allocator<R>(mut work: impl FnMut(&mut dyn Allocator) -> R) -> R {
+    loop {
+        let mut result = None;
+        match threads::heaps() {
+            None => result = lock::exclusively(|| unless_shared(&mut work)),
+            Some(_) if lock::this_thread_is_aborting() => {
+                // SAFETY: the pool left the default heap empty, and only one thread gets here.
+                return work(&mut LastWords(unsafe { &mut state().default }));
+            }
+            Some(heaps) => heaps.with(&mut |allocator| result = Some(work(allocator))),
         }
-        let allocator: &mut dyn Allocator = match &mut state.chosen {
-            Some(chosen) => *chosen,
-            None => &mut state.default,
-        };
-        match &mut state.recorder {
-            Some(recorder) => work(&mut Recorded {
-                allocator,
-                recorder,
-            }),
-            None => work(allocator),
+        if let Some(result) = result {
+            return result;
         }
-    })
+    }
+}
+
+/// Runs `work` on the one heap, unless that has just become a pool. Access is exclusive.
+#[inline(always)]
+fn unless_shared<R>(work: impl FnOnce(&mut dyn Allocator) -> R) -> Option<R> {
+    if threads::heaps().is_some() {
+        return None;
+    }
+    // SAFETY: access is exclusive, and no allocator calls back into the C functions.
+    let state = unsafe { state() };
+    if !state.started {
+        // SAFETY: this is before our constructor, so before any thread that could change it.
+        state.start(unsafe { Environment::current_or(ptr::null_mut()) });
+    }
+    // A pool that was made in the midst of a `fork` would not have been paused for it.
+    if SINGLE_THREADED.load(Relaxed) == 0 && state.founder != 0 && !lock::is_kept_by_this_thread() {
+        state.share();
+        return None;
+    }
+    Some(state.with_allocator(work))
 }
 
 pub(crate) fn set_errno(error: c_int) {
@@ -132,6 +187,9 @@ unsafe extern "C" fn construct(_: c_int, _: *mut *const c_char, initial: Entries
 
 pub(crate) fn before_fork() {
     lock::keep();
+    if let Some(heaps) = threads::heaps() {
+        heaps.pause();
+    }
 }
 
 /// # Safety
@@ -139,7 +197,12 @@ pub(crate) fn before_fork() {
 /// [`before_fork`] ran on this thread.
 pub(crate) unsafe fn after_fork() {
     // SAFETY: `before_fork` ran on this thread.
-    unsafe { lock::release() };
+    unsafe {
+        if let Some(heaps) = threads::heaps() {
+            heaps.resume();
+        }
+        lock::release();
+    }
 }
 
 /// # Safety
@@ -151,7 +214,7 @@ pub(crate) unsafe fn after_fork_in_child() {
         if let Some(recorder) = &mut state().recorder {
             recorder.note_fork();
         }
-        lock::release();
+        after_fork();
     }
 }
 

@@ -3,20 +3,15 @@
 use core::fmt;
 
 use rustix::io::Result;
-use tagheap_catalogue::{DEFAULT, Strategy, Visitor, list, offered_in_c};
-use tagheap_core::layout::Wide16;
+use tagheap_catalogue::{DEFAULT, Family, Strategy, Visitor, offered_in_c};
 
 use crate::allocator::Allocator;
 use crate::checked::CheckedHeap;
 use crate::environment::Environment;
-use crate::guarded::Guarded;
+use crate::guarded::{Guarded, InC};
 use crate::pages::leak;
 use crate::text::{Errno, Escaped, Text, say};
-
-/// Aligned as `malloc` must be, and with no limit but the address space.
-type InC<S> = <S as Strategy>::On<Wide16>;
-
-pub(crate) type DefaultHeap = Guarded<InC<list::Hybrid>>;
+use crate::threads;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Mode {
@@ -29,6 +24,12 @@ impl Visitor for Mode {
 
     fn visit<S: Strategy>(&mut self) -> Self::Output {
         Ok(match self {
+            // The textbook's allocators keep their one heap.
+            Mode::Guarded if const { matches!(S::FAMILY, Family::Ours) } => {
+                leak(Guarded::<InC<S>>::shareable(|heap, founder| {
+                    threads::found(heap, founder);
+                }))?
+            }
             Mode::Guarded => leak(Guarded::<InC<S>>::new())?,
             Mode::Checked => leak(CheckedHeap::<InC<S>>::new())?,
         })

@@ -1,4 +1,5 @@
 /* Makes the mistake that argv[1] names, on blocks of argv[2] bytes. It should never return. */
+#include <malloc.h>
 #include <pthread.h>
 #include <signal.h>
 #include <stdlib.h>
@@ -17,12 +18,22 @@ static void allocate_on_abort(int signal) {
     free(malloc(10));
 }
 
+static void *free_all(void *blocks) {
+    for (int i = 0; i < 2; i++) free(((void **)blocks)[i]);
+    return NULL;
+}
+
 int main(int count, char **arguments) {
     if (count != 3) return 2;
     setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});
     alarm(60);
     const char *mistake = arguments[1];
     size_t size = atol(arguments[2]);
+    pthread_t thread;
+    if (getenv("THREADS")) {
+        pthread_create(&thread, NULL, idle, NULL);
+        for (int i = 0; i < 1000; i++) free(malloc(size));
+    }
     /* Enough that a size which can have header-free slots gets them. */
     char *blocks[100];
     for (int i = 0; i < 100; i++) blocks[i] = memset(malloc(size), 'x', size);
@@ -46,8 +57,13 @@ int main(int count, char **arguments) {
         block[0] = 0;
         for (int i = 0; i < 8; i++) free(malloc(1 << 20));
     }
+    if (IS("twice-elsewhere")) {
+        pthread_create(&thread, NULL, free_all, (void *[]){block, block});
+        pthread_join(thread, NULL);
+        /* It is seen when the blocks come home, which this makes them do. */
+        malloc_trim(0);
+    }
     if (IS("twice-with-handler")) {
-        pthread_t thread;
         pthread_create(&thread, NULL, idle, NULL);
         signal(SIGABRT, allocate_on_abort);
         free(block), free(block);

@@ -6,3 +6,4 @@ mod hosted;
 mod misuse;
 mod recorder;
 mod support;
+mod threads;

@@ -52,6 +52,18 @@ fn every_strategy_stops_at_the_common_mistakes() {
 }
 
 #[test]
+fn the_heaps_of_threads_stop_at_them_too() {
+    let (setting, expected) = (("THREADS", "1"), "double free or invalid pointer");
+    let mistakes = DOUBLE_FREES.iter().chain(&FOREIGN_POINTERS);
+    for mistake in mistakes.chain(&["twice-elsewhere"]) {
+        for size in SIZES {
+            stops(setting, mistake, size, expected);
+        }
+    }
+    stops(setting, "inside", "100", expected);
+}
+
+#[test]
 fn the_checked_mode_stops_at_all_and_names_each() {
     for size in SIZES {
         let stops = |mistake, expected| stops(("TAGHEAP_CHECK", "1"), mistake, size, expected);

@@ -2,13 +2,22 @@
 
 use core::alloc::Layout;
 
+use tagheap_catalogue::{Strategy, list};
 use tagheap_core::design::Design;
+use tagheap_core::layout::Wide16;
 use tagheap_core::source::Reserved;
 use tagheap_core::{Heap, PieceKind};
 
 use crate::allocator::{Allocator, Block, MAYBE_GLIBCS};
 use crate::lock::abort_inside;
 use crate::usage::Usage;
+
+mod member;
+
+/// Aligned as `malloc` must be, and with no limit but the address space.
+pub(crate) type InC<S> = <S as Strategy>::On<Wide16>;
+
+pub(crate) type DefaultHeap = Guarded<InC<list::Hybrid>>;
 
 /// Every block has room for two words.
 const LEAST_SIZE: usize = 2 * size_of::<usize>();
@@ -19,6 +28,8 @@ const LEAST_SIZE: usize = 2 * size_of::<usize>();
 /// second word, which no cache uses, and finding it there again prompts a search of the heap.
 pub(crate) struct Guarded<P: Design> {
     heap: Heap<P, Reserved>,
+    /// Only a heap that has this costs the library the code of a pool.
+    share: Option<fn(&mut Self, usize)>,
 }
 
 /// It depends on the address, so that a copy of freed memory does not look freed.
@@ -43,6 +54,16 @@ impl<P: Design> Guarded<P> {
     pub(crate) const fn new() -> Self {
         Self {
             heap: Heap::new(Reserved::new()),
+            share: None,
+        }
+    }
+
+    /// One that can [become a pool](Allocator::share), by way of `share`.
+    pub(crate) fn shareable(share: fn(&mut Self, usize)) -> Self {
+        let share = Some(share);
+        Self {
+            share,
+            ..Self::new()
         }
     }
 
@@ -157,5 +178,11 @@ impl<P: Design> Allocator for Guarded<P> {
         let mut usage = Usage::default();
         self.heap.walk(|piece| usage.count(piece));
         usage.of(&self.heap)
+    }
+
+    fn share(&mut self, founder: usize) {
+        if let Some(share) = self.share {
+            share(self, founder);
+        }
     }
 }
