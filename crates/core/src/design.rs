@@ -176,7 +176,8 @@ pub unsafe trait Design: Sized {
     }
 
     /// A pointer that reaches all of the block at `pointer`, and its
-    /// usable size, if it [seems live](Self::seems_live).
+    /// usable size, unless a glance shows that it is no live block of this heap. It may let more mistakes
+    /// pass than [`seems_live`](Self::seems_live), and the size is then of no use.
     ///
     /// # Safety
     ///

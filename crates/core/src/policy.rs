@@ -201,17 +201,16 @@ pub unsafe trait Policy: Sized {
         blocks.size(Block::at(payload)) - Self::Layout::OVERHEAD
     }
 
-    /// The [`usable_size`](Self::usable_size) of what may be no live payload: zero if a tag shows that.
+    /// The [`usable_size`](Self::usable_size) of what may be no live payload, unless a tag shows that.
     /// Every free calls it in a program with threads, so one with slots should not branch on which it is.
     #[inline(always)]
-    fn live_size(&self, blocks: Blocks<'_, Self::Layout>, payload: Offset) -> usize {
-        match self
-            .block_of(blocks, payload)
-            .map(|block| blocks.tag(block))
-        {
-            Some(tag) if tag.is_free() || tag.is_reserved() => 0,
-            _ => self.usable_size(blocks, payload),
-        }
+    fn live_size(&self, blocks: Blocks<'_, Self::Layout>, payload: Offset) -> Option<usize> {
+        let is_live = |block| {
+            let tag = blocks.tag(block);
+            tag.is_live() && tag.size() >= Self::Layout::MIN_BLOCK
+        };
+        (self.block_of(blocks, payload).is_none_or(is_live))
+            .then(|| self.usable_size(blocks, payload))
     }
 
     /// Releases whatever the policy holds back for speed, such as a cache of freed blocks.

@@ -37,6 +37,12 @@ impl Tag {
         self.0 & Self::FREE != 0
     }
 
+    /// Whether the block is neither free nor reserved.
+    #[inline(always)]
+    pub const fn is_live(self) -> bool {
+        self.0 & (Self::FREE | Self::MARKED) == 0
+    }
+
     /// Whether the block is in use by the allocator itself. See [`Blocks::reserve`](crate::Blocks::reserve).
     #[inline(always)]
     pub const fn is_reserved(self) -> bool {

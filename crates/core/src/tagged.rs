@@ -173,15 +173,12 @@ unsafe impl<P: Policy> Design for P {
     ) -> Option<(NonNull<u8>, usize)> {
         let blocks = blocks::<P, S>(memory);
         let payload = blocks.offset_of(pointer);
-        let above = blocks.end().payload().get().checked_sub(payload.get())?;
-        if above == 0
-            || payload.get() < P::Layout::PREFIX
-            || !payload.get().is_multiple_of(P::Layout::ALIGN)
-        {
-            return None;
-        }
-        let size = self.live_size(blocks, payload);
-        (size.wrapping_sub(1) < above).then(|| (blocks.pointer(payload), size))
+        // A payload that is not aligned turns into a vast number.
+        let bits = P::Layout::ALIGN.ilog2();
+        let units = payload.get().rotate_right(bits);
+        (units != 0 && units < blocks.end().payload().get() >> bits)
+            .then(|| self.live_size(blocks, payload))?
+            .map(|size| (blocks.pointer(payload), size))
     }
 
     fn survey<S: Source>(&self, memory: &Memory<S, Span>, visit: impl FnMut(Piece)) {

@@ -67,15 +67,13 @@ impl<L: BlockLayout> PageMap<L> {
 
     /// See [`Policy::live_size`](tagheap_core::Policy::live_size).
     #[inline(always)]
-    pub(crate) fn live_size(&self, blocks: Blocks<'_, L>, payload: Offset) -> usize {
+    pub(crate) fn live_size(&self, blocks: Blocks<'_, L>, payload: Offset) -> Option<usize> {
         let entry = self.entry(blocks, payload);
         let tagged = select_unpredictable(entry == 0, payload, self.entries.or_base());
         let tag = blocks.tag(Block::at(tagged));
-        if tag.is_free() || tag.is_reserved() {
-            return 0;
-        }
         let slot = entry / MOST_PAGES / 2 * L::ALIGN;
-        select_unpredictable(entry == 0, tag.size().wrapping_sub(L::OVERHEAD), slot)
+        let size = select_unpredictable(entry == 0, tag.size().wrapping_sub(L::OVERHEAD), slot);
+        tag.is_live().then_some(size)
     }
 
     /// The class of the slots around `offset`, if it lies in a run.

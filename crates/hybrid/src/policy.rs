@@ -161,7 +161,7 @@ unsafe impl<L: BlockLayout> Policy for Hybrid<L> {
     }
 
     #[inline(always)]
-    fn live_size(&self, blocks: Blocks<'_, L>, payload: Offset) -> usize {
+    fn live_size(&self, blocks: Blocks<'_, L>, payload: Offset) -> Option<usize> {
         self.runs.map.live_size(blocks, payload)
     }
 

@@ -37,8 +37,32 @@ pub(crate) trait Allocator {
     /// Visits every block.
     fn usage(&mut self) -> Usage;
 
-    /// Moves to a pool of heaps for threads, if it can. `founder` is the thread that has been using it.
-    fn share(&mut self, founder: usize) {
-        let _ = founder;
+    /// Itself, if it can be one of a pool of heaps for threads.
+    fn as_part(&mut self) -> Option<&mut (dyn Part + 'static)> {
+        None
     }
+}
+
+/// What a pool needs besides. These are the methods of core's `Member`, which cannot be `dyn`.
+pub(crate) trait Part: Allocator {
+    /// It is in pages of its own.
+    fn sibling(&self) -> Option<&'static mut dyn Part>;
+
+    unsafe fn recognise(&mut self, block: Block) -> Option<(Block, usize)>;
+
+    /// The usable size. A misuse is blamed on `function`.
+    unsafe fn vetted_size(&mut self, function: &str, block: Block) -> usize;
+
+    /// Frees a block that was recognised, or whose size was vetted.
+    unsafe fn free_vetted(&mut self, block: Block);
+
+    fn suspects(&self, block: Block) -> bool;
+
+    fn contains(&self, pointer: Block) -> bool;
+
+    fn held_bytes(&self) -> usize;
+
+    fn heap_bytes(&self) -> usize;
+
+    fn census(&mut self, used: &mut dyn FnMut(usize, usize)) -> usize;
 }

@@ -15,15 +15,21 @@ macro_rules! with_allocator {
         // SAFETY: the reference is gone before this function returns or calls another of the family.
         match unsafe { process::direct() } {
             Some($allocator) => $work,
-            None => match threads::default_heaps() {
+            None => apart(move || match threads::default_heaps() {
                 Some(mut pool) => {
                     let $allocator = &mut pool;
                     $work
                 }
                 None => process::with_allocator(move |$allocator| $work),
-            },
+            }),
         }
     };
+}
+
+/// Keeps the code for threads, and the registers that it needs, out of the way of one thread.
+#[inline(never)]
+fn apart<R>(work: impl FnOnce() -> R) -> R {
+    work()
 }
 
 #[cold]
@@ -38,17 +44,18 @@ fn to_c(block: Option<Block>) -> *mut c_void {
     block.map_or_else(|| fail(libc::ENOMEM), |block| block.as_ptr().cast())
 }
 
-#[inline(always)]
-fn allocate(size: usize, align: usize) -> Option<Block> {
-    let layout = Layout::from_size_align(size, align).ok()?;
-    with_allocator!(|allocator| allocator.allocate(layout))
-}
-
 /// Allocates `size` bytes, aligned to 16. A size of zero gets a block of its own too.
 /// On failure it returns null and sets `errno` to `ENOMEM`, as all of these functions do.
 #[unsafe(no_mangle)]
 pub extern "C" fn malloc(size: usize) -> *mut c_void {
-    to_c(allocate(size, UNSTATED))
+    // Setting `errno` in each branch lets it end in a jump.
+    with_allocator!(|allocator| {
+        let layout = Layout::from_size_align(size, UNSTATED).ok();
+        to_c(layout.and_then(
+            #[inline(always)]
+            |layout| allocator.allocate(layout),
+        ))
+    })
 }
 
 /// Allocates `count * size` bytes of zero. It fails if the product overflows.
@@ -103,7 +110,8 @@ pub unsafe extern "C" fn realloc(block: *mut c_void, size: usize) -> *mut c_void
 /// The one copy of the aligned path that its five callers share.
 #[inline(never)]
 fn allocate_aligned(align: usize, size: usize) -> Option<Block> {
-    allocate(size, align)
+    let layout = Layout::from_size_align(size, align).ok()?;
+    with_allocator!(|allocator| allocator.allocate(layout))
 }
 
 /// Allocates `size` bytes at a multiple of `align`. It fails with `EINVAL` unless that is a power of two.

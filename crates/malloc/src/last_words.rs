@@ -3,9 +3,7 @@
 
 use core::alloc::Layout;
 
-use tagheap_core::threads::Member;
-
-use crate::allocator::{Allocator, Block};
+use crate::allocator::{Allocator, Block, Part};
 use crate::guarded::DefaultHeap;
 use crate::usage::Usage;
 
@@ -14,7 +12,7 @@ pub(crate) struct LastWords<'heap>(pub(crate) &'heap mut DefaultHeap);
 
 impl Allocator for LastWords<'_> {
     fn allocate(&mut self, layout: Layout) -> Option<Block> {
-        Allocator::allocate(self.0, layout)
+        self.0.allocate(layout)
     }
 
     fn allocate_zeroed(&mut self, layout: Layout) -> Option<Block> {
@@ -23,7 +21,7 @@ impl Allocator for LastWords<'_> {
 
     unsafe fn resize(&mut self, block: Block, layout: Layout) -> Option<Block> {
         // SAFETY: the caller's promise, and the block is this heap's.
-        (self.0.contains(block)).then(|| unsafe { Allocator::resize(self.0, block, layout) })?
+        (self.0.contains(block)).then(|| unsafe { self.0.resize(block, layout) })?
     }
 
     unsafe fn free(&mut self, _: Block) {}

@@ -73,7 +73,8 @@ impl State {
         GATE.store(ptr::from_ref(&SHUT).cast_mut(), Relaxed);
         let founder = core::mem::take(&mut self.founder);
         match &mut self.chosen {
-            Some(chosen) => chosen.share(founder),
+            // SAFETY: it was leaked, and every call looks for a pool first.
+            Some(chosen) => unsafe { threads::found_chosen(*chosen, founder) },
             None => threads::found_default(&mut self.default, founder),
         }
     }

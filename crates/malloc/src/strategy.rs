@@ -3,7 +3,7 @@
 use core::fmt;
 
 use rustix::io::Result;
-use tagheap_catalogue::{DEFAULT, Family, Strategy, Visitor, offered_in_c};
+use tagheap_catalogue::{DEFAULT, Strategy, Visitor, offered_in_c};
 
 use crate::allocator::Allocator;
 use crate::checked::CheckedHeap;
@@ -11,7 +11,6 @@ use crate::environment::Environment;
 use crate::guarded::{Guarded, InC};
 use crate::pages::leak;
 use crate::text::{Errno, Escaped, Text, say};
-use crate::threads;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Mode {
@@ -24,12 +23,6 @@ impl Visitor for Mode {
 
     fn visit<S: Strategy>(&mut self) -> Self::Output {
         Ok(match self {
-            // The textbook's allocators keep their one heap.
-            Mode::Guarded if const { matches!(S::FAMILY, Family::Ours) } => {
-                leak(Guarded::<InC<S>>::shareable(|heap, founder| {
-                    threads::found(heap, founder);
-                }))?
-            }
             Mode::Guarded => leak(Guarded::<InC<S>>::new())?,
             Mode::Checked => leak(CheckedHeap::<InC<S>>::new())?,
         })

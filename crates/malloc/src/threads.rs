@@ -5,11 +5,10 @@ use core::ptr::{self, NonNull};
 use core::sync::atomic::AtomicPtr;
 use core::sync::atomic::Ordering::{Acquire, Release};
 
-use tagheap_core::design::Design;
 use tagheap_core::threads::Pool;
 
-use crate::allocator::{Allocator, Block};
-use crate::guarded::{DefaultHeap, Guarded};
+use crate::allocator::{Allocator, Block, Part};
+use crate::guarded::{DefaultHeap, Keeper, Pooled};
 use crate::lock::SHORT_WAY;
 use crate::pages::leak;
 use crate::usage::Usage;
@@ -36,21 +35,36 @@ pub(crate) fn heaps() -> Option<&'static dyn Heaps> {
 }
 
 #[inline(always)]
-pub(crate) fn default_heaps() -> Option<&'static Pool<DefaultHeap>> {
+pub(crate) fn default_heaps() -> Option<&'static Pool<Pooled<DefaultHeap>>> {
     // SAFETY: as above.
-    unsafe { SHORT_WAY.load(Acquire).cast::<Pool<DefaultHeap>>().as_ref() }
+    unsafe {
+        SHORT_WAY
+            .load(Acquire)
+            .cast::<Pool<Pooled<DefaultHeap>>>()
+            .as_ref()
+    }
 }
 
 /// Makes the process's pool out of `heap`, which the thread `founder` has been using.
-pub(crate) fn found<P: Design + 'static>(
-    heap: &mut Guarded<P>,
-    founder: usize,
-) -> Option<NonNull<Pool<Guarded<P>>>> {
+fn found<K: Keeper + 'static>(heap: &mut K, founder: usize) -> Option<NonNull<Pool<Pooled<K>>>> {
+    // SAFETY: the wrapper is transparent.
+    let heap = unsafe { &mut *ptr::from_mut(heap).cast::<Pooled<K>>() };
     let place = leak(core::mem::MaybeUninit::<&'static dyn Heaps>::uninit()).ok()?;
     let pool = Pool::found(heap, founder)?;
     // SAFETY: the pool is never dropped.
     HEAPS.store(place.write(unsafe { pool.as_ref() }), Release);
     Some(pool)
+}
+
+/// # Safety
+///
+/// `heap` lasts for ever. If there is a pool afterwards, nothing else uses it again.
+pub(crate) unsafe fn found_chosen(heap: &mut dyn Allocator, founder: usize) {
+    if let Some(part) = heap.as_part() {
+        // SAFETY: the caller's promise.
+        let mut part: &'static mut dyn Part = unsafe { &mut *ptr::from_mut(part) };
+        found(&mut part, founder);
+    }
 }
 
 pub(crate) fn found_default(heap: &mut DefaultHeap, founder: usize) {
@@ -59,7 +73,7 @@ pub(crate) fn found_default(heap: &mut DefaultHeap, founder: usize) {
     }
 }
 
-impl<P: Design> Heaps for Pool<Guarded<P>> {
+impl<K: Keeper> Heaps for Pool<Pooled<K>> {
     fn with(&self, work: &mut dyn FnMut(&mut dyn Allocator)) {
         work(&mut &*self);
     }
@@ -74,7 +88,7 @@ impl<P: Design> Heaps for Pool<Guarded<P>> {
     }
 }
 
-impl<P: Design> Allocator for &Pool<Guarded<P>> {
+impl<K: Keeper> Allocator for &Pool<Pooled<K>> {
     #[inline(always)]
     fn allocate(&mut self, layout: Layout) -> Option<Block> {
         Pool::allocate(self, layout, false)
@@ -110,7 +124,7 @@ impl<P: Design> Allocator for &Pool<Guarded<P>> {
     fn usage(&mut self) -> Usage {
         let mut total = Usage::default();
         // SAFETY: it only walks.
-        unsafe { self.each_heap(|heap| total += heap.usage()) };
+        unsafe { self.each_heap(|heap| total += heap.0.part_mut().usage()) };
         total
     }
 }

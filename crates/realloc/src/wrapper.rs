@@ -64,7 +64,7 @@ unsafe impl<P: Policy, R: ResizeRule> Policy for Resizing<P, R> {
         fn free_sized<S>(self: &mut Self, region: &mut Region<P::Layout, S>, payload: Offset, size: usize);
         fn block_of(self: &Self, blocks: Blocks<'_, P::Layout>, payload: Offset) -> Option<Block>;
         fn usable_size(self: &Self, blocks: Blocks<'_, P::Layout>, payload: Offset) -> usize;
-        fn live_size(self: &Self, blocks: Blocks<'_, P::Layout>, payload: Offset) -> usize;
+        fn live_size(self: &Self, blocks: Blocks<'_, P::Layout>, payload: Offset) -> Option<usize>;
         fn reclaim<S>(self: &mut Self, region: &mut Region<P::Layout, S>);
         fn describe(self: &Self, blocks: Blocks<'_, P::Layout>, block: Block, slot: impl FnMut(Offset, usize, PieceKind));
     }

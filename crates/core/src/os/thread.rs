@@ -46,6 +46,19 @@ pub(crate) fn thread_serial() -> u32 {
     1
 }
 
+/// Whether the thread with that [serial](thread_serial) is known to have ended. It is only a hint.
+pub(crate) fn has_ended(serial: u32) -> bool {
+    #[cfg(all(target_os = "linux", not(miri)))]
+    return serial != 0
+        // SAFETY: signal zero is not sent. It only asks whether this process has such a thread.
+        && super::keeping_errno(|| unsafe {
+            libc::syscall(libc::SYS_tgkill, libc::getpid(), serial, 0) != 0
+                && *libc::__errno_location() == libc::ESRCH
+        });
+    #[cfg(not(all(target_os = "linux", not(miri))))]
+    return (serial, false).1;
+}
+
 #[cfg(unix)]
 #[inline(always)]
 fn ask_for_thread() -> usize {

@@ -6,12 +6,16 @@ use core::ptr::NonNull;
 use super::hold::{Entered, Hold};
 use super::member::Member;
 use super::owners::Owner;
-use super::pool::Pool;
+use super::pool::{COMMON, Pool};
 use super::post::Letter;
 
 /// A block of this size goes back to its heap at once, and is resized there. Beside the use of so
 /// many bytes a visit costs little.
 const LARGE: usize = 128 << 10;
+
+/// Buffers from this size come from the common heap, so that one that is freed serves every thread.
+/// Those that must be zeroed do not, as other threads would wait for the filling.
+const BUFFER: usize = 1 << 20;
 
 impl<H: Member> Pool<H> {
     /// Allocates a block, whose first `layout.size()` bytes are zero if that is asked for.
@@ -41,7 +45,7 @@ impl<H: Member> Pool<H> {
     #[inline(never)]
     fn allocate_after_miss(&self, entered: Entered<'_, H>, layout: Layout) -> Option<NonNull<u8>> {
         let mut home = entered.hold(&self.owners);
-        if home.station.needs_attention() {
+        if home.station.needs_attention() || layout.size() >= BUFFER {
             return self.allocate_at(home, layout, false);
         }
         let block = home.allocate_from_heap(layout, false);
@@ -56,12 +60,16 @@ impl<H: Member> Pool<H> {
     }
 
     #[inline(never)]
-    fn allocate_at(
-        &self,
-        mut home: Hold<'_, H>,
+    fn allocate_at<'pool>(
+        &'pool self,
+        mut home: Hold<'pool, H>,
         layout: Layout,
         zeroed: bool,
     ) -> Option<NonNull<u8>> {
+        if layout.size() >= BUFFER && !zeroed {
+            drop(home);
+            home = self.visit(COMMON);
+        }
         let block = home.allocate(layout, zeroed);
         self.leave_after_growth(home);
         block.or_else(|| self.allocate_anywhere(layout, zeroed))
@@ -69,7 +77,7 @@ impl<H: Member> Pool<H> {
 
     #[inline(always)]
     fn leave_after_growth(&self, mut home: Hold<'_, H>) {
-        let outgrown = home.is_outgrown();
+        let outgrown = home.is_outgrown() && home.station.number != COMMON;
         drop(home);
         if outgrown {
             self.trade();
@@ -167,21 +175,24 @@ impl<H: Member> Pool<H> {
             {
                 return self.visit_owner(block).free(block, note);
             }
-            self.send(|| self.home(0));
+            if let Some(neglected) = self.send(|| self.home(0)) {
+                self.inherit(neglected);
+            }
             self.free_slowly(block, note);
         }
     }
 
-    /// Empties the outbox of the station that `sender` gives.
+    /// Empties the outbox of the station that `sender` gives. Returns a station whose inbox was full.
     ///
     /// The sender is let go before a full inbox is emptied, or two threads could wait for each other.
     /// The letters stay in the outbox meanwhile, so a pause finds every block in some box.
-    pub(super) fn send<'pool>(&'pool self, sender: impl Fn() -> Hold<'pool, H>) {
+    pub(super) fn send<'pool>(&'pool self, sender: impl Fn() -> Hold<'pool, H>) -> Option<u32> {
+        let mut neglected = None;
         loop {
             let sent = (sender().stock().outbox).send(|number| &self.station(number).inbox);
             match sent {
-                Ok(()) => return,
-                Err(full) => self.visit(full).collect(),
+                Ok(()) => return neglected,
+                Err(full) => self.visit(*neglected.insert(full)).collect(),
             }
         }
     }

@@ -72,7 +72,9 @@ impl<H: Member> Pool<H> {
     /// `visit` does not unwind, use the pool, allocate or free, or replace the heap.
     pub unsafe fn each_heap(&self, mut visit: impl FnMut(&mut H)) {
         self.paused(|| {
-            (self.numbers()).for_each(|number| self.send(|| self.visit(number)));
+            for number in self.numbers() {
+                self.send(|| self.visit(number));
+            }
             for mut hold in self.numbers().map(|number| self.visit(number)) {
                 hold.collect();
                 hold.empty_cache();

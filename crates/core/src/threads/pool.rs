@@ -139,8 +139,9 @@ impl<H: Member> Pool<H> {
     /// This thread's station, if it can be had at once.
     #[inline(always)]
     pub(super) fn enter(&self) -> Option<Entered<'_, H>> {
-        let pass = &self.seats.likeliest(current_thread()).pass;
-        let key = pass.enter(current_thread())?;
+        let thread = current_thread();
+        let pass = &self.seats.likeliest(thread).pass;
+        let key = pass.enter(thread)?;
         // SAFETY: the pass was just entered.
         Some(unsafe { Entered::new(pass, key) })
     }

@@ -94,7 +94,7 @@ impl<H: Member> Hold<'_, H> {
     fn note_taken(&mut self, block: NonNull<u8>, layout: Layout, freed: usize) {
         let capacity = match H::BLANK_NOTE {
             // SAFETY: the block is live.
-            Some(note) => unsafe { self.capacity(block, note) },
+            Some(note) => unsafe { self.capacity_of_new_block(block, note) },
             None => layout.size(),
         };
         if H::BLANK_NOTE.is_some() {
@@ -104,6 +104,17 @@ impl<H: Member> Hold<'_, H> {
         let grown = self.account(freed, capacity);
         if grown != 0 {
             self.note_growth(grown);
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn capacity_of_new_block(&mut self, block: NonNull<u8>, note: H::Note) -> usize {
+        // SAFETY: the caller's block is live.
+        unsafe {
+            match self.stock().heap.recognise(block, note) {
+                Some((_, capacity)) => capacity,
+                None => self.capacity_of_odd_block(block, note),
+            }
         }
     }
 
@@ -141,8 +152,9 @@ impl<H: Member> Hold<'_, H> {
         // SAFETY: the caller's promise.
         unsafe {
             match self.stock().heap.recognise(block, note) {
-                Some((_, capacity)) => capacity,
-                None => self.capacity_of_odd_block(block, note),
+                // Beyond this, what is no tag at all is likely to have been taken for one.
+                Some((_, capacity)) if capacity <= self.station.held.load(Relaxed) => capacity,
+                _ => self.capacity_of_odd_block(block, note),
             }
         }
     }

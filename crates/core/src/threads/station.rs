@@ -16,7 +16,7 @@ use super::seats::Seat;
 const OUTBOX_BLOCKS: usize = 64;
 
 /// The most blocks in an inbox. A full one costs its sender a visit.
-const INBOX_BLOCKS: usize = 1024;
+const INBOX_BLOCKS: usize = 2048;
 
 /// A block that is given back, with what its caller said of it.
 pub(super) type Returned<H> = (NonNull<u8>, <H as Member>::Note);

@@ -8,7 +8,7 @@ use super::member::Member;
 use super::pool::{COMMON, MOST_STATIONS, Pool};
 use super::seats::Seat;
 use super::station::Station;
-use crate::os::thread::{current_thread, thread_serial};
+use crate::os::thread::{current_thread, has_ended, thread_serial};
 
 /// A thread looks for a heap of its own after this many calls, or as many KiB.
 const LODGING: usize = 64;
@@ -30,6 +30,10 @@ impl<H: Member> Station<H> {
     /// If so, a tenant that loses it has few blocks to send back.
     fn is_mostly_free(&self) -> bool {
         self.offer() > self.held.load(Relaxed) / 2
+    }
+
+    fn in_use(&self) -> usize {
+        self.held.load(Relaxed).saturating_sub(self.offer())
     }
 
     fn is_vacant_or_idle(&self) -> bool {
@@ -119,24 +123,45 @@ impl<H: Member> Pool<H> {
         }
     }
 
+    /// This thread's seat and station, if it has a heap of its own and may leave it.
+    fn tenancy(&self) -> Option<(&Seat, &Station<H>)> {
+        let seat = self.seats.find(current_thread())?;
+        let home = self.station(seat.home.load(Relaxed));
+        (home.number != COMMON && !self.is_paused_by_this_thread()).then_some((seat, home))
+    }
+
     /// Moves this thread, whose heap is growing, to one that has much more free, if there is one.
     #[cold]
     #[inline(never)]
     pub(super) fn trade(&self) {
-        let Some(seat) = self.seats.find(current_thread()) else {
+        let Some((seat, home)) = self.tenancy() else {
             return;
         };
-        let home = self.station(seat.home.load(Relaxed));
-        if home.number == COMMON || self.is_paused_by_this_thread() {
-            return;
-        }
         let least = home.offer().saturating_mul(2);
         let is_better = |station: &Station<H>| {
             !ptr::eq(station, home) && station.has_much_to_offer() && station.offer() > least
         };
-        let Some(better) = self.best(is_better) else {
-            return;
-        };
+        if let Some(better) = self.best(is_better) {
+            self.move_over(seat, home, better);
+        }
+    }
+
+    /// Moves this thread to a heap whose blocks it keeps freeing, if that is left by a thread that has
+    /// ended and has more in use than its own. The rest of those blocks are then its own.
+    #[cold]
+    #[inline(never)]
+    pub(super) fn inherit(&self, number: u32) {
+        let estate = self.station(number);
+        if let Some((seat, home)) = self.tenancy()
+            && number != COMMON
+            && estate.in_use() > 2 * home.in_use()
+            && (estate.tenant()).is_none_or(|last| has_ended(last.serial.load(Relaxed)))
+        {
+            self.move_over(seat, home, estate);
+        }
+    }
+
+    fn move_over(&self, seat: &Seat, home: &Station<H>, better: &Station<H>) {
         // The visit takes this thread's key away, as it may have only one.
         let leaving = self.visit(home.number);
         if ptr::eq(home.tenant.load(Relaxed), seat) {

@@ -8,11 +8,13 @@ use tagheap_core::layout::Wide16;
 use tagheap_core::source::Reserved;
 use tagheap_core::{Heap, PieceKind};
 
-use crate::allocator::{Allocator, Block, MAYBE_GLIBCS};
+use crate::allocator::{Allocator, Block, MAYBE_GLIBCS, Part};
 use crate::lock::abort_inside;
 use crate::usage::Usage;
 
 mod member;
+
+pub(crate) use member::{Keeper, Pooled};
 
 /// Aligned as `malloc` must be, and with no limit but the address space.
 pub(crate) type InC<S> = <S as Strategy>::On<Wide16>;
@@ -28,8 +30,6 @@ const LEAST_SIZE: usize = 2 * size_of::<usize>();
 /// second word, which no cache uses, and finding it there again prompts a search of the heap.
 pub(crate) struct Guarded<P: Design> {
     heap: Heap<P, Reserved>,
-    /// Only a heap that has this costs the library the code of a pool.
-    share: Option<fn(&mut Self, usize)>,
 }
 
 /// It depends on the address, so that a copy of freed memory does not look freed.
@@ -54,16 +54,6 @@ impl<P: Design> Guarded<P> {
     pub(crate) const fn new() -> Self {
         Self {
             heap: Heap::new(Reserved::new()),
-            share: None,
-        }
-    }
-
-    /// One that can [become a pool](Allocator::share), by way of `share`.
-    pub(crate) fn shareable(share: fn(&mut Self, usize)) -> Self {
-        let share = Some(share);
-        Self {
-            share,
-            ..Self::new()
         }
     }
 
@@ -130,7 +120,7 @@ impl<P: Design> Guarded<P> {
     }
 }
 
-impl<P: Design> Allocator for Guarded<P> {
+impl<P: Design + 'static> Allocator for Guarded<P> {
     #[inline(always)]
     fn allocate(&mut self, layout: Layout) -> Option<Block> {
         self.heap.allocate(layout).ok().map(unmarked)
@@ -165,9 +155,8 @@ impl<P: Design> Allocator for Guarded<P> {
 
     #[inline(always)]
     unsafe fn usable_size(&mut self, block: Block) -> usize {
-        self.vet("malloc_usable_size", block);
         // SAFETY: the caller's promise.
-        unsafe { self.heap.usable_size(block) }
+        unsafe { self.vetted_size("malloc_usable_size", block) }
     }
 
     fn trim(&mut self) {
@@ -180,9 +169,7 @@ impl<P: Design> Allocator for Guarded<P> {
         usage.of(&self.heap)
     }
 
-    fn share(&mut self, founder: usize) {
-        if let Some(share) = self.share {
-            share(self, founder);
-        }
+    fn as_part(&mut self) -> Option<&mut (dyn Part + 'static)> {
+        Some(self)
     }
 }
