@@ -17,7 +17,7 @@ type Hosted = Heap<Hybrid<GlobalLayout>, Reserved>;
 #[test]
 fn the_checker_sees_a_used_block_whose_pages_would_be_discarded() {
     let mut heap = Heap::<Implicit<Textbook16>, _>::new(Reserved::new());
-    let [block, above] = [100 * KIB, 100].map(|size| heap.allocate(bytes(size)).unwrap());
+    let [block, above] = [200 * KIB, 100].map(|size| heap.allocate(bytes(size)).unwrap());
     // SAFETY: the block is live, and its two tags are in the heap. This policy has no lists to damage.
     unsafe {
         let tags = [block.cast::<u32>().sub(1), above.cast().sub(2)];
