@@ -19,6 +19,11 @@ unsafe impl<D: Design, S: Source> Member for Heap<D, S> {
     };
 
     #[inline(always)]
+    fn note_of(layout: Layout) -> Layout {
+        layout
+    }
+
+    #[inline(always)]
     fn noted_size(note: Layout) -> Option<usize> {
         Some(note.size())
     }

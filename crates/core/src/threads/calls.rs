@@ -27,7 +27,7 @@ impl<H: Member> Pool<H> {
         let cached = entered.attempt(
             &self.owners,
             #[inline(always)]
-            |home| home.take_cached(layout),
+            |home| home.take_cached(layout).ok_or(()),
         );
         match cached {
             Ok(block) => {
@@ -37,8 +37,10 @@ impl<H: Member> Pool<H> {
                 }
                 Some(block)
             }
-            Err(entered) if zeroed => self.allocate_at(entered.hold(&self.owners), layout, true),
-            Err(entered) => self.allocate_after_miss(entered, layout),
+            Err((entered, ())) if zeroed => {
+                self.allocate_at(entered.hold(&self.owners), layout, true)
+            }
+            Err((entered, ())) => self.allocate_after_miss(entered, layout),
         }
     }
 
@@ -109,12 +111,26 @@ impl<H: Member> Pool<H> {
             let cached = entered.attempt(
                 &self.owners,
                 #[inline(always)]
-                |home| home.try_to_cache(block, note).then_some(()),
+                |home| home.try_to_cache(block, note),
             );
-            if let Err(entered) = cached {
-                self.free_after_miss(block, entered, note);
+            match cached {
+                Ok(()) => {}
+                Err((entered, 0)) => self.free_after_miss(block, entered, note),
+                Err((entered, capacity)) => self.free_past_cache(block, entered, capacity, note),
             }
         }
+    }
+
+    #[inline(never)]
+    unsafe fn free_past_cache(
+        &self,
+        block: NonNull<u8>,
+        entered: Entered<'_, H>,
+        capacity: usize,
+        note: H::Note,
+    ) {
+        // SAFETY: the caller's promise.
+        unsafe { (entered.hold(&self.owners)).free_to_heap(block, note, capacity) }
     }
 
     #[inline(never)]
@@ -155,7 +171,6 @@ impl<H: Member> Pool<H> {
         unsafe { self.free_far_away(block, note) }
     }
 
-    /// It is apart, so that the way to the outbox needs no stack frame.
     #[inline(never)]
     unsafe fn free_own(mut home: Hold<'_, H>, block: NonNull<u8>, note: H::Note) {
         // SAFETY: the caller's promise.

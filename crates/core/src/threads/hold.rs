@@ -104,16 +104,16 @@ impl<'pool, H: Member> Entered<'pool, H> {
         unsafe { Hold::new(self.station, owners, Entry::Passed(self.pass)) }
     }
 
-    /// Runs `attempt`, and leaves the station if it gives something. Else the station is still held.
+    /// Runs `attempt`, and leaves the station if it succeeds. Else the station is still held.
     #[inline(always)]
-    pub(super) fn attempt<T>(
+    pub(super) fn attempt<T, E>(
         self,
         owners: &'pool Owners,
-        attempt: impl FnOnce(&mut Hold<'pool, H>) -> Option<T>,
-    ) -> Result<T, Self> {
+        attempt: impl FnOnce(&mut Hold<'pool, H>) -> Result<T, E>,
+    ) -> Result<T, (Self, E)> {
         let Self { station, pass } = self;
         let mut hold = ManuallyDrop::new(self.hold(owners));
-        let result = attempt(&mut hold).ok_or(Self { station, pass })?;
+        let result = attempt(&mut hold).map_err(|error| (Self { station, pass }, error))?;
         pass.leave(current_thread());
         Ok(result)
     }

@@ -24,6 +24,9 @@ pub unsafe trait Member: Sized {
     /// request of another size, and there is no cache without it.
     const BLANK_NOTE: Option<Self::Note>;
 
+    /// The note for a block that was asked for with `layout`.
+    fn note_of(layout: Layout) -> Self::Note;
+
     /// The bytes of a block that a resize must keep, if the note says.
     fn noted_size(note: Self::Note) -> Option<usize>;
 

@@ -15,6 +15,9 @@ const CACHE_SHARE: usize = 16;
 /// Fewer cached bytes than this are not worth giving back.
 const SMALL_CACHE: usize = 16 << 10;
 
+/// A full cache is emptied once this many bytes have had to pass it by.
+const MOST_BYPASSED: usize = 2 << 20;
+
 impl<H: Member> Hold<'_, H> {
     #[inline(always)]
     pub(super) fn take_cached(&mut self, layout: Layout) -> Option<NonNull<u8>> {
@@ -28,22 +31,25 @@ impl<H: Member> Hold<'_, H> {
         Some(block)
     }
 
-    /// Frees a block to the cache, if it is plainly this heap's, and small, and there is room.
+    /// Frees a block to the cache, if it is plainly this heap's, and small, and there is room. If
+    /// not, it returns the capacity of a block that is plainly this heap's, or else zero.
     ///
     /// # Safety
     ///
     /// `block` is live in the pool, and `note` is true of it.
     #[inline(always)]
-    pub(super) unsafe fn try_to_cache(&mut self, block: NonNull<u8>, note: H::Note) -> bool {
+    pub(super) unsafe fn try_to_cache(
+        &mut self,
+        block: NonNull<u8>,
+        note: H::Note,
+    ) -> Result<(), usize> {
         // SAFETY: the caller's promise.
         unsafe {
-            if H::BLANK_NOTE.is_some()
-                && let Some((block, capacity)) = self.stock().heap.recognise(block, note)
-            {
-                return self.cache(block, capacity);
-            }
+            let (block, capacity) = self.stock().heap.recognise(block, note).ok_or(0_usize)?;
+            (H::BLANK_NOTE.is_some() && self.cache(block, capacity))
+                .then_some(())
+                .ok_or(capacity)
         }
-        false
     }
 
     #[inline(always)]
@@ -92,11 +98,8 @@ impl<H: Member> Hold<'_, H> {
     /// Enters a block that the heap just gave for `layout`, in place of one of `freed` bytes.
     #[inline(always)]
     fn note_taken(&mut self, block: NonNull<u8>, layout: Layout, freed: usize) {
-        let capacity = match H::BLANK_NOTE {
-            // SAFETY: the block is live.
-            Some(note) => unsafe { self.capacity_of_new_block(block, note) },
-            None => layout.size(),
-        };
+        // SAFETY: the block is live, and was asked for with this layout.
+        let capacity = unsafe { self.capacity(block, H::note_of(layout)) };
         if H::BLANK_NOTE.is_some() {
             self.stock().cache.learn(layout.size(), capacity);
         }
@@ -104,17 +107,6 @@ impl<H: Member> Hold<'_, H> {
         let grown = self.account(freed, capacity);
         if grown != 0 {
             self.note_growth(grown);
-        }
-    }
-
-    #[inline(always)]
-    unsafe fn capacity_of_new_block(&mut self, block: NonNull<u8>, note: H::Note) -> usize {
-        // SAFETY: the caller's block is live.
-        unsafe {
-            match self.stock().heap.recognise(block, note) {
-                Some((_, capacity)) => capacity,
-                None => self.capacity_of_odd_block(block, note),
-            }
         }
     }
 
@@ -151,12 +143,20 @@ impl<H: Member> Hold<'_, H> {
     pub(super) unsafe fn capacity(&mut self, block: NonNull<u8>, note: H::Note) -> usize {
         // SAFETY: the caller's promise.
         unsafe {
-            match self.stock().heap.recognise(block, note) {
-                // Beyond this, what is no tag at all is likely to have been taken for one.
-                Some((_, capacity)) if capacity <= self.station.held.load(Relaxed) => capacity,
-                _ => self.capacity_of_odd_block(block, note),
-            }
+            let glimpsed = self.stock().heap.recognise(block, note);
+            self.confirm(block, note, glimpsed.map_or(0, |(_, capacity)| capacity))
         }
+    }
+
+    /// The capacity of a block of this heap, given what a quick look made of it, or zero.
+    #[inline(always)]
+    unsafe fn confirm(&mut self, block: NonNull<u8>, note: H::Note, glimpsed: usize) -> usize {
+        // Beyond the heap's size, what is no tag at all has been taken for one.
+        if glimpsed.wrapping_sub(1) < self.station.held.load(Relaxed) {
+            return glimpsed;
+        }
+        // SAFETY: the caller's promise.
+        unsafe { self.capacity_of_odd_block(block, note) }
     }
 
     #[cold]
@@ -176,22 +176,37 @@ impl<H: Member> Hold<'_, H> {
     pub(super) unsafe fn free(&mut self, block: NonNull<u8>, note: H::Note) {
         // SAFETY: the caller's promise.
         unsafe {
-            if !self.try_to_cache(block, note) {
-                self.free_to_heap(block, note);
+            if let Err(glimpsed) = self.try_to_cache(block, note) {
+                self.free_to_heap_apart(block, note, glimpsed);
             }
         }
     }
 
     #[inline(never)]
-    unsafe fn free_to_heap(&mut self, block: NonNull<u8>, note: H::Note) {
+    unsafe fn free_to_heap_apart(&mut self, block: NonNull<u8>, note: H::Note, glimpsed: usize) {
         // SAFETY: the caller's promise.
-        let capacity = unsafe { self.capacity(block, note) };
+        unsafe { self.free_to_heap(block, note, glimpsed) }
+    }
+
+    /// # Safety
+    ///
+    /// As for [`free`](Self::free). `glimpsed` is what [`try_to_cache`](Self::try_to_cache) returned.
+    #[inline(always)]
+    pub(super) unsafe fn free_to_heap(
+        &mut self,
+        block: NonNull<u8>,
+        note: H::Note,
+        glimpsed: usize,
+    ) {
+        // SAFETY: the caller's promise.
+        let capacity = unsafe { self.confirm(block, note, glimpsed) };
         if capacity >= PAGE {
             self.owners.forget_size(block);
         } else if self.station.cached.is_full() {
-            // Much is being freed. Until the next allocation no stray block may pin a page.
-            self.empty_cache();
-            self.station.cached.set_closed(true);
+            self.stock().bypassed += capacity;
+            if self.stock().bypassed > MOST_BYPASSED {
+                self.close_cache();
+            }
         }
         // SAFETY: the caller's promise.
         unsafe { self.stock().heap.free(block, note) };
@@ -237,6 +252,14 @@ impl<H: Member> Hold<'_, H> {
         }
     }
 
+    /// Much is being freed. Until the next allocation no stray block may pin a page.
+    #[cold]
+    #[inline(never)]
+    fn close_cache(&mut self) {
+        self.empty_cache();
+        self.station.cached.set_closed(true);
+    }
+
     /// Takes in the blocks that other threads have freed.
     #[inline(never)]
     pub(super) fn collect(&mut self) {
@@ -258,6 +281,7 @@ impl<H: Member> Hold<'_, H> {
             H::set_cached(block, false);
             heap.free(block, note);
         });
+        self.stock().bypassed = 0;
         self.account(bytes, 0);
     }
 }

@@ -28,6 +28,8 @@ pub(super) struct Stock<H: Member> {
     pub(super) cache: Cache,
     /// How far the heap has grown since its tenant last looked for a better one.
     pub(super) grown: usize,
+    /// What was freed past a full cache since that was last emptied.
+    pub(super) bypassed: usize,
     pub(super) outbox: Outbox<Returned<H>, OUTBOX_BLOCKS>,
 }
 

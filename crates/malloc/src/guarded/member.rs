@@ -113,6 +113,9 @@ unsafe impl<K: Keeper> Member for Pooled<K> {
     const BLANK_NOTE: Option<()> = Some(());
 
     #[inline(always)]
+    fn note_of(_: Layout) {}
+
+    #[inline(always)]
     fn noted_size((): ()) -> Option<usize> {
         None
     }
