@@ -28,3 +28,8 @@ test-packages:
 # Record the traces of traces/rust32 again
 record-rust32:
     @benches/targets/record.sh
+
+# Rewrite the tables of docs/targets.md: those of `replay`, of `footprint`, or both
+[positional-arguments]
+targets-results *tables="replay footprint":
+    @for table in $*; do benches/targets/figures.sh "$table" || exit; done

@@ -2,6 +2,8 @@
 
 use std::collections::HashMap;
 use std::path::PathBuf;
+use std::sync::Mutex;
+use std::thread;
 
 use crate::Result;
 use crate::allocators::{Allocator, REFERENCE};
@@ -39,7 +41,7 @@ impl Column {
             Self::Arena => Some((Target::Wasm, wanted::ARENA)),
             Self::Speed => Some((Target::Wasm, wanted::SPEED)),
             Self::Growing => Some((Target::Wasm, wanted::GROWING)),
-            Self::Instructions => Some((Target::CortexM, 0)),
+            Self::Instructions => Some((Target::CortexM, wanted::INSTRUCTIONS)),
             Self::Code => None,
         }
     }
@@ -128,15 +130,8 @@ impl Figures {
                 names.push(REFERENCE);
             }
             let program = Program::build("replay", target, profile, names)?;
-            for (job, trace) in jobs.iter().zip(&mut traces) {
-                if target == Target::CortexM && !job.fits_the_board() {
-                    eprintln!("{}: too large for the Cortex-M board", trace.name);
-                    continue;
-                }
-                for &(_, wanted) in &asked {
-                    let printed = program.run(Some(job.write(wanted)?.path()));
-                    trace.read(&printed.map_err(|error| format!("{}: {error}", trace.name))?)?;
-                }
+            for (_, wanted) in asked {
+                replay_all(&program, wanted, &jobs, &mut traces)?;
             }
         }
         let mut code = Vec::new();
@@ -154,6 +149,32 @@ impl Figures {
             code,
         })
     }
+}
+
+/// Exact figures are taken on every core. Timed ones have the machine to themselves.
+fn replay_all(program: &Program, wanted: u32, jobs: &[Job], traces: &mut [Replayed]) -> Result<()> {
+    let workers = match wanted {
+        wanted::SPEED | wanted::GROWING => 1,
+        _ => thread::available_parallelism().map_or(1, usize::from),
+    };
+    let queue = Mutex::new(jobs.iter().zip(traces));
+    let next = || queue.lock().ok()?.next();
+    let work = || -> Result<()> {
+        while let Some((job, trace)) = next() {
+            if wanted == wanted::INSTRUCTIONS && !job.fits_the_board() {
+                eprintln!("{}: too large for the Cortex-M board", trace.name);
+                continue;
+            }
+            let printed = program.run(Some(job.write(wanted)?.path()));
+            trace.read(&printed.map_err(|error| format!("{}: {error}", trace.name))?)?;
+        }
+        Ok(())
+    };
+    thread::scope(|scope| {
+        let workers: Vec<_> = (0..workers).map(|_| scope.spawn(work)).collect();
+        let mut workers = workers.into_iter();
+        workers.try_for_each(|worker| worker.join().map_err(|_| "a worker panicked")?)
+    })
 }
 
 fn load(paths: &[PathBuf]) -> Result<Vec<(Job, Replayed)>> {

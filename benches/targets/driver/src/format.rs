@@ -1,11 +1,12 @@
 //! A job as it lies in the target's memory: a [`Header`], then its [`Step`]s, all in little-endian
 //! words. The program on the target includes this file too.
 
-/// Values of [`Header::wanted`]. On Cortex-M it is always the instructions.
+/// Values of [`Header::wanted`].
 pub(crate) mod wanted {
     pub(crate) const ARENA: u32 = 1;
     pub(crate) const SPEED: u32 = 2;
     pub(crate) const GROWING: u32 = 3;
+    pub(crate) const INSTRUCTIONS: u32 = 4;
 }
 
 /// Where QEMU puts the job: the largest RAM of its MPS2 board. The rest of that is the arena.

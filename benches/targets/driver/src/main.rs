@@ -25,7 +25,7 @@ mod table;
 #[path = "../../src/bin/replay/smallest.rs"]
 mod smallest;
 
-type Result<T> = std::result::Result<T, Box<dyn Error>>;
+type Result<T> = std::result::Result<T, Box<dyn Error + Send + Sync>>;
 
 #[derive(Parser)]
 enum Command {

@@ -37,6 +37,7 @@ fn test_strategies() {
     tagheap_catalogue::each(Ours).for_each(drop);
     target::test::<list::ExplicitStableForward, Plain>(list::ExplicitStableForward::NAME);
     target::test::<list::Hybrid, Checked>("checked hybrid");
+    target::test::<list::Small, Checked>("checked small");
 }
 
 /// Works the global allocator.

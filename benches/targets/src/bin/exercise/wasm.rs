@@ -3,7 +3,10 @@ use core::alloc::{GlobalAlloc, Layout};
 use core::arch::wasm32::{memory_grow, memory_size};
 use core::{ptr, slice};
 
-use tagheap_catalogue::{Strategy, list::Hybrid};
+use tagheap_catalogue::{
+    Strategy,
+    list::{Hybrid, Small},
+};
 use tagheap_core::Shared;
 use tagheap_core::layer::{Counted, Layer};
 use tagheap_targets::{Global, say};
@@ -19,6 +22,7 @@ const CANARY: u8 = 0xC5;
 pub(crate) fn main() {
     crate::test_strategies();
     page_edges::<Hybrid>();
+    page_edges::<Small>();
     exhaustion();
     assert_eq!((HEAP.check(), HEAP.stats().live_blocks()), (Ok(()), 0));
     say!("global allocator: ok");
