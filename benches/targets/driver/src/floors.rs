@@ -15,7 +15,7 @@ const EVERY_TRACE: &[(&str, &str)] = &[];
 
 /// Ours, a peer, and the most that our code may be as a multiple of its.
 const CODE: &[(Target, &str, &str, f64)] = &[
-    (Target::CortexM, "tlsf", "dlmalloc", 1.0),
+    (Target::CortexM, "tlsf", "rlsf", 1.0),
     (Target::Wasm, "tlsf", "dlmalloc", 1.0),
 ];
 
