@@ -18,6 +18,7 @@ pub struct Candidate {
     pub(crate) shape: Shape,
     pub(crate) waived: Vec<Promise>,
     pub(crate) excused: Vec<&'static str>,
+    pub(crate) levels_off: bool,
 }
 
 /// The constants of a design, as values.
@@ -53,6 +54,7 @@ impl Candidate {
             },
             waived: P::WAIVES.to_vec(),
             excused: Vec::new(),
+            levels_off: false,
         }
     }
 
@@ -61,6 +63,14 @@ impl Candidate {
     #[must_use]
     pub fn moving_on_resize(mut self) -> Self {
         self.waived.push(Promise::ResizeInPlace);
+        self
+    }
+
+    /// Promises that the heap levels off while equal buffers are replaced and a log of small blocks
+    /// grows. Few designs do unless they are made to, so the scenario is skipped without this.
+    #[must_use]
+    pub fn levelling_off(mut self) -> Self {
+        self.levels_off = true;
         self
     }
 

@@ -19,11 +19,12 @@ static REPORTED: Mutex<BTreeMap<(&str, String), &str>> = Mutex::new(BTreeMap::ne
 #[track_caller]
 pub fn test(suite: &'static str, name: &str, candidates: &[Candidate], folder: Option<&str>) {
     assert!(!candidates.is_empty(), "the suite has no candidates");
-    let mut waived = None;
+    let mut unpromised = None;
     for candidate in candidates {
         match scenario::play(candidate, scenario::named(name)) {
             Ok(Played::Whole | Played::Excused) => {}
-            Ok(Played::Waived(promise)) => waived = waived.or(Some(promise)),
+            Ok(Played::Waived(promise)) => unpromised = unpromised.or(Some(promise.to_string())),
+            Ok(Played::Unclaimed) => unpromised = Some("to level off".to_owned()),
             Err(failure) => match first_to_report(suite, &failure) {
                 first if first == name => panic!("{}", brief(suite, &failure, folder)),
                 first => {
@@ -36,7 +37,7 @@ pub fn test(suite: &'static str, name: &str, candidates: &[Candidate], folder: O
             },
         }
     }
-    if let Some(promise) = waived {
+    if let Some(promise) = unpromised {
         say(
             suite,
             name,

@@ -131,6 +131,7 @@ macro_rules! __with_scenarios {
                 memory_freed_in_one_size_serves_any_other [TightFit]
                 held_back_blocks_serve_before_a_request_fails [TightFit ExactLargest]
                 repeated_phases_level_off
+                a_steady_load_with_a_growing_log_levels_off
                 a_thousand_blocks_of_one_size_come_and_go
                 the_largest_allocation_is_exact [ExactLargest]
             }

@@ -95,3 +95,15 @@ fn until_then_one_cause_is_one_short_failure() {
             > 500
     );
 }
+
+#[test]
+fn only_a_design_that_claims_to_level_off_is_held_to_it() {
+    let run = |candidate| {
+        tagheap_conformance::__run("a_steady_load_with_a_growing_log_levels_off", &[candidate]);
+    };
+    let newest_first = Candidate::of::<tagheap_explicit::Lifo<L>>;
+    run(newest_first());
+    let report = panic::catch_unwind(|| run(newest_first().levelling_off())).unwrap_err();
+    let report: String = *report.downcast().unwrap();
+    assert!(report.contains("notes grew the heap"), "{report}");
+}

@@ -1,9 +1,10 @@
 //! The index of free blocks.
 
+use core::mem;
 use core::num::NonZeroU64;
 
 use tagheap_core::{
-    Audit, Block, BlockLayout, Blocks, FreeList, FreeLists, Offset, Rule, Violation,
+    Audit, Block, BlockLayout, Blocks, FreeList, FreeLists, Link, Offset, Rule, Violation,
 };
 
 use crate::class::{CLASSES, Class};
@@ -11,8 +12,11 @@ use crate::class::{CLASSES, Class};
 /// One machine word then says which bins have a block.
 const BINS: usize = u64::BITS as usize;
 
-/// Four bins for each power of two reach past a megabyte.
+/// There are four bins for each power of two.
 const STEP_BITS: u32 = 2;
+
+/// From this bin on there are two, so that the bins reach blocks that few heaps have many of.
+const FIRST_COARSE: usize = 44;
 
 /// How many blocks of a bin are compared. It bounds the time of a request.
 const SCAN: usize = 8;
@@ -46,6 +50,8 @@ impl Bin {
     const fn of_units(units: usize) -> Self {
         let shift = (units | (1 << STEP_BITS)).ilog2() - STEP_BITS;
         let bin = ((shift as usize) << STEP_BITS) + (units >> shift);
+        let coarse = (bin + FIRST_COARSE) / 2;
+        let bin = if coarse < bin { coarse } else { bin };
         Self(if bin < BINS { bin } else { BINS - 1 })
     }
 
@@ -61,37 +67,85 @@ impl Bin {
     }
 }
 
-/// Free blocks by size: a bin for each of the smallest sizes, then four for each power of two.
+/// Free blocks by size, and the one that small requests are being cut from.
 #[derive(Debug)]
 pub(crate) struct Bins<L: BlockLayout> {
     /// Bit `n` is set when `lists[n]` has a block.
     occupied: u64,
+    /// A block goes first in its list only if it is no larger than the one that is.
     lists: FreeLists<L, BINS>,
+    /// A free block that is in no list, so that cutting it changes none. Small blocks that are made
+    /// together then lie together, and leave the other holes whole.
+    current: Link<L>,
 }
 
 impl<L: BlockLayout> Bins<L> {
     pub(crate) const EMPTY: Self = Self {
         occupied: 0,
         lists: FreeLists::EMPTY,
+        current: Link::NONE,
     };
 
     #[inline(always)]
     pub(crate) fn insert(&mut self, blocks: Blocks<'_, L>, block: Block) {
         let index = Bin::of_size::<L>(blocks.size(block)).index();
-        self.lists.push(blocks, index, block);
+        self.lists.push_behind_smaller(blocks, index, block);
         self.occupied |= 1 << index;
     }
 
+    /// Adds `block` as the current hole, and lists the one that was.
     #[inline(always)]
-    pub(crate) fn remove(&mut self, blocks: Blocks<'_, L>, block: Block) {
-        if let Some((index, emptied)) = self.lists.remove(blocks, block) {
-            self.occupied ^= u64::from(emptied) << index;
+    pub(crate) fn insert_as_current(&mut self, blocks: Blocks<'_, L>, block: Block) {
+        if let Some(old) = mem::replace(&mut self.current, Link::to(block.payload())).block() {
+            self.insert_out_of_line(blocks, old);
         }
     }
 
-    /// Whether `bin` or a higher one has a block. If not, [`find`](Self::find) would give none.
+    /// Adds `block` as the current hole, of which there is none.
     #[inline(always)]
-    pub(crate) fn may_fit(&self, bin: Bin) -> bool {
+    pub(crate) fn set_current(&mut self, block: Block) {
+        debug_assert_eq!(self.current, Link::NONE);
+        self.current = Link::to(block.payload());
+    }
+
+    #[inline(never)]
+    fn insert_out_of_line(&mut self, blocks: Blocks<'_, L>, block: Block) {
+        self.insert(blocks, block);
+    }
+
+    /// Takes `block` out, and says whether it was the current hole.
+    #[inline(always)]
+    pub(crate) fn remove(&mut self, blocks: Blocks<'_, L>, block: Block) -> bool {
+        if self.current == Link::to(block.payload()) {
+            self.current = Link::NONE;
+            return true;
+        }
+        if let Some((index, emptied)) = self.lists.remove(blocks, block) {
+            self.occupied ^= u64::from(emptied) << index;
+        }
+        false
+    }
+
+    /// The current hole, if it has `size` bytes.
+    #[inline(always)]
+    pub(crate) fn current(&self, blocks: Blocks<'_, L>, size: usize) -> Option<Block> {
+        let hole = self.current.block()?;
+        (blocks.size(hole) >= size).then_some(hole)
+    }
+
+    #[inline(always)]
+    pub(crate) fn has_block_in(&self, bin: Bin) -> bool {
+        self.occupied >> bin.index() & 1 != 0
+    }
+
+    #[inline(always)]
+    pub(crate) fn has_block_above(&self, bin: Bin) -> bool {
+        self.above(bin).is_some()
+    }
+
+    /// Whether `bin` or a higher one has a block.
+    #[inline(always)]
+    pub(crate) fn has_block_from(&self, bin: Bin) -> bool {
         self.occupied >> bin.index() != 0
     }
 
@@ -99,42 +153,81 @@ impl<L: BlockLayout> Bins<L> {
     #[inline(always)]
     pub(crate) fn has_fit(&self, blocks: Blocks<'_, L>, size: usize) -> bool {
         let bin = Bin::of_size::<L>(size);
-        match self.occupied >> bin.index() {
-            0 => false,
-            1 => self.lists.lists()[bin.index()]
-                .iter(blocks)
-                .take(bin.scan_limit())
-                .any(|block| blocks.size(block) >= size),
-            _ => true,
-        }
+        self.has_block_above(bin)
+            || self.current(blocks, size).is_some()
+            || self.best_in(blocks, bin, size).is_some()
     }
 
-    /// The best of the first few blocks in `bin`, which is that of `size`, or else the first of a
-    /// higher bin.
+    /// The best of the first few blocks in `bin`, which is that of `size`.
+    #[inline(always)]
+    pub(crate) fn best_in(&self, blocks: Blocks<'_, L>, bin: Bin, size: usize) -> Option<Block> {
+        self.list(bin).best_fit(blocks, size, bin.scan_limit())
+    }
+
+    /// The first block of the next bin above `bin` that has one.
+    #[inline(always)]
+    pub(crate) fn first_above(&self, bin: Bin) -> Option<Block> {
+        self.list(self.above(bin)?).first()
+    }
+
+    /// A block of `size` bytes or more, where `bin` is that of `size`: the best that it has, or else
+    /// the first of a higher one, or the current hole if that is tighter.
     #[inline(always)]
     pub(crate) fn find(&self, blocks: Blocks<'_, L>, bin: Bin, size: usize) -> Option<Block> {
-        let lists = self.lists.lists();
-        let candidates = self.occupied >> bin.index();
-        if candidates & 1 != 0
-            && let Some(block) = lists[bin.index()].best_fit(blocks, size, bin.scan_limit())
-        {
-            return Some(block);
-        }
-        let higher = NonZeroU64::new(candidates & !1)?;
-        lists[Bin(bin.0 + higher.trailing_zeros() as usize).index()].first()
+        let listed = (self.best_in(blocks, bin, size)).or_else(|| self.first_above(bin));
+        let tighter = |&hole: &Block| listed.is_none_or(|it| blocks.size(hole) < blocks.size(it));
+        self.current(blocks, size).filter(tighter).or(listed)
+    }
+
+    /// The smallest accepted block among the first few of the two lowest bins that may have one, and
+    /// the current hole.
+    #[inline]
+    pub(crate) fn find_where(
+        &self,
+        blocks: Blocks<'_, L>,
+        size: usize,
+        accept: impl Fn(Block) -> bool,
+    ) -> Option<Block> {
+        let best_in = |bin: Bin| {
+            let first_few = self.list(bin).iter(blocks).take(bin.scan_limit());
+            first_few
+                .filter(|&block| blocks.size(block) >= size && accept(block))
+                .min_by_key(|&block| blocks.size(block))
+        };
+        let bin = Bin::of_size::<L>(size);
+        let listed = best_in(bin).or_else(|| best_in(self.above(bin)?));
+        let tighter = |&hole: &Block| listed.is_none_or(|it| blocks.size(hole) < blocks.size(it));
+        let current = self.current(blocks, size).filter(|&hole| accept(hole));
+        current.filter(tighter).or(listed)
     }
 
     pub(crate) fn search(
         &self,
         blocks: Blocks<'_, L>,
         size: usize,
-        accept: impl FnMut(Block) -> bool,
+        mut accept: impl FnMut(Block) -> bool,
     ) -> Option<Block> {
         let lists = &self.lists.lists()[Bin::of_size::<L>(size).index()..];
-        FreeList::search(lists, blocks, size, accept)
+        FreeList::search(lists, blocks, size, &mut accept)
+            .or_else(|| self.current(blocks, size).filter(|&hole| accept(hole)))
+    }
+
+    #[inline(always)]
+    fn list(&self, bin: Bin) -> &FreeList<L> {
+        &self.lists.lists()[bin.index()]
+    }
+
+    /// The next bin above `bin` that has a block.
+    #[inline(always)]
+    fn above(&self, bin: Bin) -> Option<Bin> {
+        let higher = NonZeroU64::new(self.occupied >> bin.index() & !1)?;
+        Some(Bin(bin.0 + higher.trailing_zeros() as usize))
     }
 
     pub(crate) fn audit(&self, audit: &mut Audit<'_, L>) -> Result<(), Violation> {
+        if let Some(hole) = self.current.block() {
+            audit.listed(hole)?;
+        }
         self.lists
             .audit(audit, |size| Bin::of_size::<L>(size).index())?;
         let mut lists = self.lists.lists().iter().enumerate();

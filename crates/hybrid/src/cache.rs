@@ -6,6 +6,9 @@ use crate::class::{CLASSES, Class};
 
 /// A stack for each class, linked through the first word of each member. To the rest of the heap
 /// the members are still in use.
+///
+/// A member has room for any request of its class. One that was freed by its size may be larger, or
+/// be a block among slots or a slot among blocks.
 #[derive(Debug)]
 pub(crate) struct Cache<L: BlockLayout> {
     /// The sum of the members' class numbers: about their size, in half units of the alignment.
@@ -69,7 +72,7 @@ impl<L: BlockLayout> Cache<L> {
         self.fill(class, top.or_base(), count);
     }
 
-    /// `belongs` says whether a member, which lies in the heap, is of the class.
+    /// `belongs` says whether a member, which lies in the heap, may be in the stack of the class.
     pub(crate) fn audit(
         &self,
         audit: &Audit<'_, L>,

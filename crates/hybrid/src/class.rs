@@ -26,11 +26,19 @@ pub(crate) const SLOT_CLASSES: usize = SLOT_UNITS;
 pub(crate) struct Class(usize);
 
 impl Class {
-    /// The class that wastes the least on a request, if it is small.
+    /// The class with the least room that holds a request, if it is small.
     #[inline(always)]
     pub(crate) fn for_request<L: BlockLayout>(size: usize) -> Option<Self> {
         let table: &'static [u8; LARGEST] = &Table::<L>::BY_REQUEST;
         (size < Table::<L>::REQUESTS).then(|| Self(table[size].into()))
+    }
+
+    /// Like [`for_request`](Self::for_request), but none for a size of zero, which says nothing.
+    #[inline(always)]
+    pub(crate) fn for_stated<L: BlockLayout>(size: usize) -> Option<Self> {
+        let table: &'static [u8; LARGEST] = &Table::<L>::BY_REQUEST;
+        let is_small = (1..Table::<L>::REQUESTS).contains(&size);
+        is_small.then(|| Self(table[size].into()))
     }
 
     /// The class with this number, if it is small.
@@ -79,10 +87,10 @@ impl Class {
         Self(Self::weight_of::<L>(block_for::<L>(self.size::<L>())))
     }
 
-    /// The position of a block class among the others.
+    /// The size of a member in units of the alignment.
     #[inline(always)]
-    pub(crate) fn block_index(self) -> usize {
-        (self.number() / 2).saturating_sub(1)
+    pub(crate) fn units(self) -> usize {
+        self.number() / 2
     }
 
     /// The position of a slot class among the others.
@@ -91,10 +99,16 @@ impl Class {
         (self.0 / 2).wrapping_sub(1) % SLOT_CLASSES
     }
 
+    /// The largest request that a member holds.
+    pub(crate) fn capacity<L: BlockLayout>(self) -> usize {
+        let overhead = if self.is_slot() { 0 } else { L::OVERHEAD };
+        self.size::<L>().saturating_sub(overhead)
+    }
+
     /// The bytes that a member takes, with its tags if it has any.
     #[inline(always)]
     pub(crate) fn size<L: BlockLayout>(self) -> usize {
-        self.0 / 2 * L::ALIGN
+        self.units() * L::ALIGN
     }
 }
 

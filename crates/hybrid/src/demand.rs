@@ -1,8 +1,9 @@
 //! How much of each class the program uses, and so how much is worth preparing at once.
 
-use tagheap_core::{BlockLayout, Source};
+use tagheap_core::{Block, BlockLayout, Blocks, Source};
 
 use crate::class::{BLOCK_CLASSES, Class, SLOT_CLASSES};
+use crate::run::PAGE;
 
 /// A batch is at most these shares of its class and of the heap, as the last one may never be used.
 const BATCH_SHARE_OF_CLASS: usize = 32;
@@ -15,10 +16,12 @@ const LARGEST_BATCH: usize = 1024;
 /// size only if they lie together for several pages.
 const LARGEST_HOSTED_BATCH: usize = 32 << 10;
 
-/// A size gets runs once it recurs, and enough of its stand-ins are in use at one time. So a size
-/// that is asked for often, but one at a time, ties up no page.
-const MISSES_FOR_RUNS: u8 = 4;
-const BLOCKS_FOR_RUNS: u16 = 16;
+/// A size gets runs once they would save this share of the heap. A rarer size is slow to fill a run,
+/// whose last slots then outlive all that lies around it. Behind wide headers more sizes want runs, so
+/// the bar is higher.
+const fn saving_share<L: BlockLayout>() -> usize {
+    if L::OVERHEAD > 4 { 32 } else { 40 }
+}
 
 /// Long runs lose less to their ledgers and their alignment, and are a small part of a large class.
 const RUNS_PER_EXTRA_PAGE: usize = 16;
@@ -37,8 +40,8 @@ pub(crate) struct Demand {
     blocks: [u16; BLOCK_CLASSES],
     /// For each slot class, its runs.
     runs: [u8; SLOT_CLASSES],
-    /// For each slot class, the requests that found no slot.
-    misses: [u8; SLOT_CLASSES],
+    /// For each slot class, about how many tagged blocks stand in for slots.
+    stand_ins: [u8; SLOT_CLASSES],
 }
 
 impl Demand {
@@ -47,8 +50,15 @@ impl Demand {
         stock: 0,
         blocks: [0; BLOCK_CLASSES],
         runs: [0; SLOT_CLASSES],
-        misses: [0; SLOT_CLASSES],
+        stand_ins: [0; SLOT_CLASSES],
     };
+
+    /// Whether [`batch`](Self::batch) may be more than zero.
+    #[inline(always)]
+    pub(crate) fn merits_batch<L: BlockLayout>(&self, class: Class, heap_bytes: usize) -> bool {
+        usize::from(self.blocks_of(class)) >= BATCH_SHARE_OF_CLASS
+            && heap_bytes / BATCH_SHARE_OF_HEAP >= class.size::<L>()
+    }
 
     /// How many blocks of a class to cut ahead of need, from `room` bytes at most.
     #[inline(always)]
@@ -58,11 +68,8 @@ impl Demand {
         heap_bytes: usize,
         room: usize,
     ) -> usize {
-        let count = usize::from(self.blocks[class.block_index()]) / BATCH_SHARE_OF_CLASS;
+        let count = usize::from(self.blocks_of(class)) / BATCH_SHARE_OF_CLASS;
         let size = class.size::<L>();
-        if count == 0 || room < size {
-            return 0;
-        }
         let largest = match S::RETAINS {
             Some(_) => LARGEST_HOSTED_BATCH,
             None => LARGEST_BATCH,
@@ -73,11 +80,23 @@ impl Demand {
 
     /// Counts a request that found no slot, and says whether the class has earned runs.
     #[inline(always)]
-    pub(crate) fn count_miss(&mut self, class: Class, stand_in: Class) -> bool {
-        let misses = &mut self.misses[class.slot_index()];
-        *misses = misses.saturating_add(1);
+    pub(crate) fn count_miss<L: BlockLayout>(&mut self, class: Class, heap_bytes: usize) -> bool {
+        // There are no more stand-ins than blocks of their size, so the count falls with those.
+        let blocks = self.blocks_of(class.stand_in::<L>());
+        let stand_ins = &mut self.stand_ins[class.slot_index()];
+        *stand_ins = stand_ins
+            .saturating_add(1)
+            .min(blocks.try_into().unwrap_or(u8::MAX));
+        let count = usize::from(*stand_ins);
+        // As many as the count can hold are enough in any heap.
+        let saves_enough =
+            *stand_ins == u8::MAX || count * L::ALIGN * saving_share::<L>() >= heap_bytes;
+        saves_enough && count * class.size::<L>() >= PAGE / 2
+    }
+
+    #[inline(always)]
+    pub(crate) fn has_runs(&self, class: Class) -> bool {
         self.runs[class.slot_index()] != 0
-            || (*misses > MISSES_FOR_RUNS && self.blocks[stand_in.block_index()] >= BLOCKS_FOR_RUNS)
     }
 
     /// How long the next run of a class should be.
@@ -87,15 +106,24 @@ impl Demand {
     }
 
     #[inline(always)]
-    pub(crate) fn add_blocks(&mut self, class: Class, count: usize) {
-        let blocks = &mut self.blocks[class.block_index()];
-        *blocks = blocks.saturating_add(count as u16);
+    fn blocks_of(&self, class: Class) -> u16 {
+        let count = self.blocks.get(class.units().wrapping_sub(1));
+        count.copied().unwrap_or(0)
     }
 
     #[inline(always)]
-    pub(crate) fn remove_block(&mut self, class: Class) {
-        let blocks = &mut self.blocks[class.block_index()];
-        *blocks = blocks.saturating_sub(1);
+    pub(crate) fn add_blocks(&mut self, class: Class, more: usize) {
+        if let Some(count) = self.blocks.get_mut(class.units().wrapping_sub(1)) {
+            *count = count.saturating_add(more as u16);
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn remove_block<L: BlockLayout>(&mut self, blocks: Blocks<'_, L>, block: Block) {
+        let units = blocks.size(block) / L::ALIGN;
+        if let Some(count) = self.blocks.get_mut(units.wrapping_sub(1)) {
+            *count = count.saturating_sub(1);
+        }
     }
 
     #[inline(always)]

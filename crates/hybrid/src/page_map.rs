@@ -2,7 +2,7 @@
 
 use core::hint::select_unpredictable;
 
-use tagheap_core::{Audit, Block, BlockLayout, Blocks, Link, Offset, Rule, Violation, Word};
+use tagheap_core::{Audit, Block, BlockLayout, Blocks, Link, Offset, Rule, Tag, Violation, Word};
 
 use crate::class::Class;
 use crate::run::{MOST_PAGES, PAGE, Run};
@@ -45,35 +45,41 @@ impl<L: BlockLayout> PageMap<L> {
             .to_usize()
     }
 
-    /// The class of any payload, slot or block, if it is small. The two come mixed at random, so it
-    /// does not branch on which.
+    /// The class of any payload, slot or block, if it is small.
     #[inline(always)]
     pub(crate) fn class_of(&self, blocks: Blocks<'_, L>, payload: Offset) -> Option<Class> {
+        let (entry, tag) = self.entry_or_tag(blocks, payload);
+        // Joined before the division, the two share one shift.
+        Class::numbered::<L>(
+            (entry | (Class::weight_of::<L>(tag.size()) * MOST_PAGES)) / MOST_PAGES,
+        )
+    }
+
+    /// The bytes that the owner of any payload may use, and whether its tag, if it has one, is live.
+    #[inline(always)]
+    pub(crate) fn usable_size(&self, blocks: Blocks<'_, L>, payload: Offset) -> (usize, bool) {
+        let (entry, tag) = self.entry_or_tag(blocks, payload);
+        let of_slot = entry / (2 * MOST_PAGES) * L::ALIGN;
+        let of_block = tag.size().wrapping_sub(L::OVERHEAD);
+        (
+            select_unpredictable(entry == 0, of_block, of_slot),
+            tag.is_live(),
+        )
+    }
+
+    /// The entry for a slot and a tag of zero, or zero and the tag of a block. Slots and blocks come mixed at
+    /// random, so it does not branch on which.
+    #[inline(always)]
+    fn entry_or_tag(&self, blocks: Blocks<'_, L>, payload: Offset) -> (usize, Tag) {
         let page = payload.get() / PAGE;
         if page >= self.pages.to_usize() {
-            return Class::of_block::<L>(blocks.size(Block::at(payload)));
+            return (0, blocks.tag(Block::at(payload)));
         }
         let entries = self.entries.or_base();
         let entry = blocks.read::<u8>(entries.plus(page)).to_usize();
         // Below a slot lie someone else's bytes, so the tag of size zero is read in their place.
-        let size = blocks.size(Block::at(select_unpredictable(
-            entry == 0,
-            payload,
-            entries,
-        )));
-        // One of the two is zero. Joined before the division, they share one shift.
-        Class::numbered::<L>((entry | (Class::weight_of::<L>(size) * MOST_PAGES)) / MOST_PAGES)
-    }
-
-    /// See [`Policy::live_size`](tagheap_core::Policy::live_size).
-    #[inline(always)]
-    pub(crate) fn live_size(&self, blocks: Blocks<'_, L>, payload: Offset) -> Option<usize> {
-        let entry = self.entry(blocks, payload);
-        let tagged = select_unpredictable(entry == 0, payload, self.entries.or_base());
-        let tag = blocks.tag(Block::at(tagged));
-        let slot = entry / MOST_PAGES / 2 * L::ALIGN;
-        let size = select_unpredictable(entry == 0, tag.size().wrapping_sub(L::OVERHEAD), slot);
-        tag.is_live().then_some(size)
+        let tagged = select_unpredictable(entry == 0, payload, entries);
+        (entry, blocks.tag(Block::at(tagged)))
     }
 
     /// The class of the slots around `offset`, if it lies in a run.
@@ -126,7 +132,7 @@ impl<L: BlockLayout> PageMap<L> {
         blocks.reserve(to);
         blocks.zero(to.payload(), usable);
         if let Some(old) = self.entries.get() {
-            blocks.copy(old, entries, self.pages.to_usize());
+            blocks.copy_nonoverlapping(old, entries, self.pages.to_usize());
         }
         *self = Self {
             entries: Link::to(entries),

@@ -7,6 +7,7 @@ use crate::bins::{Bin, Bins};
 use crate::cache::Cache;
 use crate::class::Class;
 use crate::demand::Demand;
+use crate::pause::Pause;
 use crate::runs::Runs;
 
 /// Size bins behind a cache, with header-free slots for small sizes.
@@ -37,22 +38,19 @@ pub struct Hybrid<L: BlockLayout = Compact16> {
     pub(crate) runs: Runs<L>,
     pub(crate) bins: Bins<L>,
     pub(crate) demand: Demand,
-    /// Set from when the cache reaches its limit until the next allocation. It is empty meanwhile.
-    pub(crate) draining: bool,
-    /// How much was freed in uncached blocks since an allocation last missed the cache.
-    pub(crate) streak: u16,
+    pub(crate) pause: Pause,
 }
 
-const _: () = assert!(size_of::<Hybrid<Wide16>>() < 1000);
+const _: () = assert!(size_of::<Hybrid<Wide16>>() <= 1024);
 
 /// Has the compiler lay the cache's hits out in a straight line. A jump is a large part of their cost.
 #[cold]
 #[inline(always)]
-fn off_the_fast_path() {}
+pub(crate) fn off_the_fast_path() {}
 
 // SAFETY: the bins hold exactly the inserted blocks. The cache holds only payloads that were freed
-// to it, by their size, and the page map marks exactly the runs, so each payload is handed out once
-// and is taken back as what it is.
+// to it, each under a class that it has room for, as a request's class is the least that holds it.
+// The page map marks exactly the runs, so each payload is taken back as what it is.
 unsafe impl<L: BlockLayout> Policy for Hybrid<L> {
     type Layout = L;
     const EMPTY: Self = Self {
@@ -60,8 +58,7 @@ unsafe impl<L: BlockLayout> Policy for Hybrid<L> {
         runs: Runs::EMPTY,
         bins: Bins::EMPTY,
         demand: Demand::NONE,
-        draining: false,
-        streak: 0,
+        pause: Pause::NONE,
     };
 
     #[inline(always)]
@@ -75,8 +72,34 @@ unsafe impl<L: BlockLayout> Policy for Hybrid<L> {
     }
 
     #[inline(always)]
+    fn vacate(&mut self, blocks: Blocks<'_, L>, block: Block) -> Option<Block> {
+        self.bins.remove(blocks, block).then_some(block)
+    }
+
+    /// What is left of the current hole, or what it grew into, stays current. Of the two parts around
+    /// an aligned block the lower does, so that the padding is used up first.
+    #[inline(always)]
+    fn refill(&mut self, blocks: Blocks<'_, L>, block: Block, place: Option<Block>) {
+        match place {
+            Some(start) if start == block => self.bins.insert_as_current(blocks, block),
+            Some(_) => self.bins.set_current(block),
+            None => self.bins.insert(blocks, block),
+        }
+    }
+
+    #[inline(always)]
     fn find(&self, blocks: Blocks<'_, L>, size: usize) -> Option<Block> {
         self.bins.find(blocks, Bin::of_size::<L>(size), size)
+    }
+
+    #[inline(always)]
+    fn find_where(
+        &self,
+        blocks: Blocks<'_, L>,
+        size: usize,
+        accept: impl Fn(Block) -> bool,
+    ) -> Option<Block> {
+        self.bins.find_where(blocks, size, accept)
     }
 
     fn search(
@@ -98,7 +121,7 @@ unsafe impl<L: BlockLayout> Policy for Hybrid<L> {
         // The slow paths return a link, which fits one register where an option would take two.
         let payload = if align > L::ALIGN {
             off_the_fast_path();
-            self.allocate_slowly(region, size, align)
+            self.allocate_aligned(region, size, align)
         } else if let Some(class) = Class::for_request::<L>(size) {
             if let Some(cached) = self.cache.pop(region.blocks(), class) {
                 return Some(cached);
@@ -121,14 +144,19 @@ unsafe impl<L: BlockLayout> Policy for Hybrid<L> {
     #[inline(always)]
     fn free<S: Source>(&mut self, region: &mut Region<L, S>, payload: Offset) {
         let class = self.runs.map.class_of(region.blocks(), payload);
-        if let Some(class) = class.filter(|_| !self.cache_is_full::<S>()) {
-            return self.cache.push(region.blocks(), class, payload);
+        self.take_back(region, class, payload);
+    }
+
+    #[inline(always)]
+    fn free_sized<S: Source>(&mut self, region: &mut Region<L, S>, payload: Offset, size: usize) {
+        if let Some(class) = Class::for_stated::<L>(size) {
+            return self.take_back(region, Some(class), payload);
         }
         off_the_fast_path();
-        match class {
-            Some(class) => self.drain(region, class, payload),
-            None if S::RETAINS.is_some() => self.release_counting(region, Block::at(payload)),
-            None => self.release(region, Block::at(payload)),
+        if size == 0 {
+            self.free(region, payload);
+        } else {
+            self.take_back(region, None, payload);
         }
     }
 
@@ -154,15 +182,13 @@ unsafe impl<L: BlockLayout> Policy for Hybrid<L> {
 
     #[inline(always)]
     fn usable_size(&self, blocks: Blocks<'_, L>, payload: Offset) -> usize {
-        match self.runs.map.slot_class(blocks, payload) {
-            None => blocks.size(Block::at(payload)) - L::OVERHEAD,
-            Some(class) => class.size::<L>(),
-        }
+        self.runs.map.usable_size(blocks, payload).0
     }
 
     #[inline(always)]
     fn live_size(&self, blocks: Blocks<'_, L>, payload: Offset) -> Option<usize> {
-        self.runs.map.live_size(blocks, payload)
+        let (size, is_live) = self.runs.map.usable_size(blocks, payload);
+        is_live.then_some(size)
     }
 
     fn reclaim<S: Source>(&mut self, region: &mut Region<L, S>) {
@@ -183,14 +209,14 @@ unsafe impl<L: BlockLayout> Policy for Hybrid<L> {
         self.runs.audit(audit)?;
         let blocks = audit.blocks();
         self.cache.audit(audit, |class, member| {
-            if class.is_slot() {
-                return self.runs.has_slot(blocks, member, class);
-            }
-            let tag = blocks.tag(Block::at(member));
-            self.block_of(blocks, member).is_some()
-                && tag.size() == class.size::<L>()
-                && !tag.is_free()
-                && !tag.is_reserved()
+            let is_whole = match self.runs.map.slot_class(blocks, member) {
+                Some(actual) => self.runs.has_slot(blocks, member, actual),
+                None => {
+                    let tag = blocks.tag(Block::at(member));
+                    !tag.is_free() && !tag.is_reserved() && tag.size() >= L::MIN_BLOCK
+                }
+            };
+            is_whole && self.usable_size(blocks, member) >= class.capacity::<L>()
         })
     }
 }

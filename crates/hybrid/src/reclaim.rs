@@ -7,19 +7,10 @@ use crate::class::Class;
 
 /// The heap passes its high-water mark only while freed blocks in the cache are under this share of
 /// it, so that it does not grow for space that it already has.
-const CACHE_SHARE: usize = 512;
+const CACHE_SHARE: usize = 1024;
 
 /// From this share of the heap, one pass over all blocks is quicker than merging each by itself.
 const DENSE_SHARE: usize = 4;
-
-/// A heap has room for few blocks above this share, so emptying the cache for each stays cheap.
-const SHAPING_SHARE: usize = 16;
-
-/// The most that the cache holds over a source that takes memory back, which cached blocks prevent.
-const HOSTED_LIMIT: usize = 4 << 20;
-
-/// In units of this many bytes, a streak of frees up to that limit fits in 16 bits.
-const STREAK_UNIT: usize = 128;
 
 impl<L: BlockLayout> Hybrid<L> {
     /// Whether to empty the cache rather than take the heap past its high-water mark.
@@ -29,104 +20,89 @@ impl<L: BlockLayout> Hybrid<L> {
             > Class::weight_of::<L>(region.heap_bytes() / CACHE_SHARE) + self.demand.stock()
     }
 
-    /// Whether so much is cached that the bins say little about where the free space is.
-    #[inline(always)]
-    pub(crate) fn cache_is_dense<S: Source>(&self, region: &Region<L, S>) -> bool {
-        self.cache.weight() > Class::weight_of::<L>(region.heap_bytes() / DENSE_SHARE)
-    }
-
-    /// Whether a block is so large a part of the heap that its place is worth emptying the cache for.
-    #[inline(always)]
-    pub(crate) fn shapes_heap<S: Source>(region: &Region<L, S>, size: usize) -> bool {
-        size > region.heap_bytes() / SHAPING_SHARE
-    }
-
-    #[inline(always)]
-    pub(crate) fn cache_is_full<S: Source>(&self) -> bool {
-        S::RETAINS.is_some()
-            && (self.draining || self.cache.weight() > Class::weight_of::<L>(HOSTED_LIMIT))
-    }
-
-    /// Frees past the cache. Were it filled again, its last members would be left scattered over the
-    /// heap, and pin most of its pages.
+    /// Empties the cache of all that may divide a hole.
     #[inline(never)]
-    pub(crate) fn drain<S: Source>(
-        &mut self,
-        region: &mut Region<L, S>,
-        class: Class,
-        payload: Offset,
-    ) {
-        self.start_draining(region);
-        if class.is_slot() {
-            self.return_slot(region, class, payload);
-        } else {
-            self.demand.remove_block(class);
-            region.release(self, Block::at(payload));
+    pub(crate) fn merge_cached<S: Source>(&mut self, region: &mut Region<L, S>) {
+        if self.cache_is_large(region) {
+            return self.empty_cache(region);
         }
-    }
-
-    /// Frees a block that is too large for the cache. In a long run of frees of mixed sizes the
-    /// cache may never fill, yet pin most pages, so these count towards its limit too.
-    #[inline(never)]
-    pub(crate) fn release_counting<S: Source>(&mut self, region: &mut Region<L, S>, block: Block) {
-        // One huge block is no sign of a long run.
-        let size = region.blocks().size(block).min(HOSTED_LIMIT / 64);
-        self.streak = self.streak.saturating_add((size / STREAK_UNIT) as u16);
-        region.release(self, block);
-        if usize::from(self.streak) > HOSTED_LIMIT / STREAK_UNIT {
-            self.start_draining(region);
+        for class in Class::slots() {
+            // So few slots would free few runs, and be fetched again at once.
+            if !self.demand.has_runs(class) {
+                self.empty_stack(region, class);
+            }
         }
-    }
-
-    #[inline(always)]
-    fn start_draining<S: Source>(&mut self, region: &mut Region<L, S>) {
-        if !self.draining {
-            self.empty_cache(region);
-            self.draining = true;
-        }
-    }
-
-    #[inline(always)]
-    pub(crate) fn stop_draining<S: Source>(&mut self) {
-        if S::RETAINS.is_some() {
-            self.draining = false;
-            self.streak = 0;
-        }
+        self.empty_block_stacks(region);
     }
 
     #[inline(never)]
     pub(crate) fn empty_cache<S: Source>(&mut self, region: &mut Region<L, S>) {
         self.demand.clear_stock();
         for class in Class::slots() {
-            while let Some(slot) = self.cache.pop(region.blocks(), class) {
-                self.return_slot(region, class, slot);
-            }
+            self.empty_stack(region, class);
         }
-        if self.cache_is_dense(region) {
-            return self.sweep_blocks(region);
-        }
-        for class in Class::blocks() {
-            while let Some(payload) = self.cache.pop(region.blocks(), class) {
-                self.demand.remove_block(class);
-                region.release(self, Block::at(payload));
-            }
+        if self.cache.weight() > Class::weight_of::<L>(region.heap_bytes() / DENSE_SHARE) {
+            self.sweep_blocks(region);
+            Class::slots().for_each(|class| self.empty_stack(region, class));
+        } else {
+            self.empty_block_stacks(region);
         }
     }
 
+    #[inline(always)]
+    fn empty_block_stacks<S: Source>(&mut self, region: &mut Region<L, S>) {
+        for class in Class::blocks() {
+            self.empty_stack(region, class);
+        }
+    }
+
+    #[inline(always)]
+    fn empty_stack<S: Source>(&mut self, region: &mut Region<L, S>, class: Class) {
+        if self.cache.top(class).is_some() {
+            self.put_back_stack(region, class);
+        }
+    }
+
+    #[inline(never)]
+    fn put_back_stack<S: Source>(&mut self, region: &mut Region<L, S>, class: Class) {
+        let mut count = 0;
+        while let Some(member) = self.cache.pop(region.blocks(), class) {
+            self.put_back(region, member);
+            count += 1;
+        }
+        self.pause.charge(count);
+    }
+
+    /// Empties the stacks of blocks. The rare slot among them moves to a stack of slots.
     #[inline(never)]
     fn sweep_blocks<S: Source>(&mut self, region: &mut Region<L, S>) {
         let mut classes = Class::blocks();
         let mut current = classes.next();
         region.release_all(self, |hybrid, blocks| {
             loop {
-                let class = current?;
-                if let Some(payload) = hybrid.cache.pop(blocks, class) {
-                    hybrid.demand.remove_block(class);
-                    return Some(Block::at(payload));
-                }
-                current = classes.next();
+                let Some(member) = hybrid.cache.pop(blocks, current?) else {
+                    current = classes.next();
+                    continue;
+                };
+                let Some(class) = hybrid.runs.map.slot_class(blocks, member) else {
+                    hybrid.pause.charge(1);
+                    hybrid.demand.remove_block(blocks, Block::at(member));
+                    return Some(Block::at(member));
+                };
+                hybrid.cache.push(blocks, class, member);
             }
         });
+    }
+
+    /// Returns a small payload to its run, or merges it.
+    #[inline(always)]
+    pub(crate) fn put_back<S: Source>(&mut self, region: &mut Region<L, S>, payload: Offset) {
+        if let Some(class) = self.runs.map.slot_class(region.blocks(), payload) {
+            return self.return_slot(region, class, payload);
+        }
+        let block = Block::at(payload);
+        self.demand.remove_block(region.blocks(), block);
+        region.release(self, block);
     }
 
     #[inline(always)]

@@ -58,9 +58,11 @@ impl<L: BlockLayout> Hybrid<L> {
         block: Block,
         wanted: usize,
     ) -> bool {
-        if Self::shapes_heap(region, wanted) && self.cache.weight() > self.demand.stock() {
-            // One cached block below it can keep it from sliding down.
-            self.empty_cache(region);
+        let weight = self.cache.weight();
+        if Class::of_block::<L>(wanted).is_none() && Self::may_shape_heap(region, wanted, wanted) {
+            self.make_way(region, wanted, wanted);
+        }
+        if self.cache.weight() != weight {
             return true;
         }
         let blocks = region.blocks();
@@ -72,7 +74,7 @@ impl<L: BlockLayout> Hybrid<L> {
             .filter(|&class| self.cache.top(class) == Some(next.payload()));
         let Some(class) = cached else { return false };
         self.cache.pop(blocks, class);
-        self.demand.remove_block(class);
+        self.demand.remove_block(blocks, next);
         self.release(region, next);
         true
     }

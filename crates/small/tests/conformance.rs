@@ -2,4 +2,4 @@
 
 use tagheap_conformance::{Candidate, suite};
 
-suite!(conformance = [Candidate::of::<tagheap_small::Small>()]);
+suite!(conformance = [Candidate::of::<tagheap_small::Small>().levelling_off()]);

@@ -1,3 +1,5 @@
 //! The conformance suite.
 
-tagheap_conformance::suite!(tagheap_tlsf::Tlsf);
+use tagheap_conformance::{Candidate, every_layout, suite};
+
+suite!(conformance = every_layout!(L => tagheap_tlsf::Tlsf<L>).map(Candidate::levelling_off));

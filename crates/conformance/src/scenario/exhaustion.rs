@@ -73,6 +73,44 @@ pub(super) fn repeated_phases_level_off(rig: &Rig) -> Outcome {
     })
 }
 
+/// A note that is cut from the hole of a buffer leaves it too short for the next. That may happen to
+/// one hole, but not to one after another.
+pub(super) fn a_steady_load_with_a_growing_log_levels_off(rig: &Rig) -> Outcome {
+    const BUFFERS: usize = 10;
+    const ROUNDS: usize = 30;
+    let size = (20 * KIB).min(rig.shape.max_heap / 32);
+    // Buffers are replaced one at a time or all at once, and notes are too large for a cache or not.
+    for (align, at_once, note) in [
+        (1, 1, 24),
+        (1, 1, size / 30),
+        (1, BUFFERS, size / 30),
+        (64, 1, 24),
+    ] {
+        let log = ROUNDS * (note + 32 + 2 * rig.shape.align);
+        let most = (BUFFERS + 3) * (size + align) + log;
+        rig.with(rig.roomy(2 * most), |heap| {
+            heap.check_every(50);
+            let buffers = (0..BUFFERS).map(|_| heap.allocate_aligned(size, align));
+            let mut buffers: Vec<_> = buffers.collect::<Outcome<_>>()?;
+            for round in 0..ROUNDS {
+                let replaced = (0..at_once).map(|index| (7 * round + 3 * index) % BUFFERS);
+                heap.free_each(replaced.clone().map(|index| buffers[index]))?;
+                heap.allocate(note + round % 3 * 16)?;
+                for index in replaced {
+                    buffers[index] = heap.allocate_aligned(size, align)?;
+                }
+                let bytes = heap.heap_bytes();
+                ensure!(
+                    bytes <= most,
+                    "{BUFFERS} buffers of {size} bytes and {round} notes grew the heap to {bytes} bytes"
+                );
+            }
+            Ok(())
+        })?;
+    }
+    Ok(())
+}
+
 pub(super) fn the_largest_allocation_is_exact(rig: &Rig) -> Outcome {
     rig.with(rig.roomy(16 * KIB).skewed(3), |heap| {
         heap.probe_largest()?;

@@ -31,6 +31,8 @@ pub(crate) struct Scenario {
 pub(crate) enum Played {
     Whole,
     Excused,
+    /// The scenario is only for candidates that ask for it.
+    Unclaimed,
     Waived(Promise),
 }
 
@@ -56,6 +58,9 @@ pub(crate) fn named(name: &str) -> &'static Scenario {
 pub(crate) fn play(candidate: &Candidate, scenario: &Scenario) -> Result<Played, Failure> {
     if candidate.excused.contains(&scenario.name) {
         return Ok(Played::Excused);
+    }
+    if scenario.name == "a_steady_load_with_a_growing_log_levels_off" && !candidate.levels_off {
+        return Ok(Played::Unclaimed);
     }
     match scenario
         .needs

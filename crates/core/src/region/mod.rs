@@ -11,6 +11,7 @@ mod chunk;
 mod discard;
 mod gap;
 mod grow;
+mod high;
 #[cfg(hosted)]
 mod pages;
 mod place;
@@ -106,5 +107,11 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
     #[inline(always)]
     pub fn top_space(&self) -> usize {
         self.span.limit - self.span.end.payload().get()
+    }
+
+    /// The bytes that the source [could still grant](Source::remaining).
+    #[inline(always)]
+    pub fn ungranted(&self) -> usize {
+        self.source.remaining()
     }
 }

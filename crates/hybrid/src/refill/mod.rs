@@ -9,54 +9,16 @@ mod slots;
 use tagheap_core::{Block, BlockLayout, Link, Region, Source};
 
 use crate::Hybrid;
-use crate::bins::Bin;
+use crate::class::Class;
 
 impl<L: BlockLayout> Hybrid<L> {
-    /// Allocates a block, of a block size, that is too large to be cached.
+    /// Declines to pass the high-water mark while the cache is worth emptying.
     #[inline(always)]
-    pub(crate) fn allocate_large<S: Source>(
+    pub(crate) fn bump<S: Source>(
         &mut self,
         region: &mut Region<L, S>,
         size: usize,
-    ) -> Link<L> {
-        self.stop_draining::<S>();
-        let bin = Bin::of_size::<L>(size);
-        if self.bins.may_fit(bin) {
-            self.take_fit(region, bin, size)
-        } else {
-            self.take_top(region, size)
-        }
-    }
-
-    #[inline(never)]
-    fn take_fit<S: Source>(&mut self, region: &mut Region<L, S>, bin: Bin, size: usize) -> Link<L> {
-        // The rarer condition goes first: in a small heap the other is a toss of a coin.
-        if self.cache_is_dense(region) && Self::shapes_heap(region, size) {
-            return self.take_fit_afresh(region, size);
-        }
-        match self.bins.find(region.blocks(), bin, size) {
-            Some(block) => Link::to(region.take(self, block, size).payload()),
-            None => self.take_top(region, size),
-        }
-    }
-
-    #[inline(never)]
-    fn take_fit_afresh<S: Source>(&mut self, region: &mut Region<L, S>, size: usize) -> Link<L> {
-        self.empty_cache(region);
-        self.allocate_large(region, size)
-    }
-
-    #[inline(never)]
-    fn take_top<S: Source>(&mut self, region: &mut Region<L, S>, size: usize) -> Link<L> {
-        match self.bump(region, size) {
-            Some(block) => Link::to(block.payload()),
-            None => self.allocate_slowly(region, size - L::OVERHEAD, 1),
-        }
-    }
-
-    /// Declines to pass the high-water mark while the cache is worth emptying.
-    #[inline(always)]
-    fn bump<S: Source>(&mut self, region: &mut Region<L, S>, size: usize) -> Option<Block> {
+    ) -> Option<Block> {
         if size > region.top_space() && self.cache_is_large(region) {
             None
         } else {
@@ -70,6 +32,30 @@ impl<L: BlockLayout> Hybrid<L> {
         region.top_space() < size && !self.bins.has_fit(region.blocks(), size)
     }
 
+    /// Serves a request for more than the layout's alignment.
+    #[inline(never)]
+    pub(crate) fn allocate_aligned<S: Source>(
+        &mut self,
+        region: &mut Region<L, S>,
+        size: usize,
+        align: usize,
+    ) -> Link<L> {
+        self.pause.note_allocation::<S>();
+        match Class::for_request::<L>(size) {
+            // What was freed last is often of the same type.
+            Some(class) => {
+                let top = self.cache.top(class);
+                if let Some(top) = top.filter(|&top| region.is_aligned(top, align)) {
+                    self.cache.pop(region.blocks(), class);
+                    return Link::to(top);
+                }
+            }
+            None if Self::may_shape_heap(region, size, size) => self.make_way(region, size, size),
+            None => {}
+        }
+        self.allocate_slowly(region, size, align)
+    }
+
     /// Serves any request with a block. If it fails, it has emptied the cache.
     #[inline(never)]
     pub(crate) fn allocate_slowly<S: Source>(
@@ -78,7 +64,6 @@ impl<L: BlockLayout> Hybrid<L> {
         size: usize,
         align: usize,
     ) -> Link<L> {
-        self.stop_draining::<S>();
         let padding = if align > L::ALIGN { align } else { 0 };
         let ample = L::block_size(size.saturating_add(padding)).unwrap_or(L::MAX_HEAP);
         if self.cache_is_large(region) && self.would_grow(region, ample) {

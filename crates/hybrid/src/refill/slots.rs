@@ -10,6 +10,9 @@ use crate::run::{PAGE, Run};
 /// would each cost a search for one stand-in.
 const STAND_IN_SLACK: usize = 64;
 
+/// A smaller arena has no runs. It would feel each page that a few slots pin.
+const SMALLEST_ARENA: usize = 32 * PAGE;
+
 impl<L: BlockLayout> Hybrid<L> {
     /// Allocates for an empty slot class: from a run, whose other spare slots go to the cache, or
     /// else with a tagged block as a stand-in.
@@ -19,9 +22,12 @@ impl<L: BlockLayout> Hybrid<L> {
         region: &mut Region<L, S>,
         class: Class,
     ) -> Link<L> {
-        self.stop_draining::<S>();
-        let stand_in = class.stand_in::<L>();
-        if self.demand.count_miss(class, stand_in) {
+        self.pause.note_allocation::<S>();
+        let heap = region.heap_bytes();
+        if self.demand.has_runs(class)
+            || self.demand.count_miss::<L>(class, heap)
+                && region.ungranted() >= SMALLEST_ARENA.saturating_sub(heap)
+        {
             return self.refill_from_runs(region, class);
         }
         self.allocate_stand_in(region, class)

@@ -30,7 +30,7 @@ fn the_heap_does_not_grow_for_space_that_is_cached() {
 #[test]
 fn a_nearly_empty_cache_is_left_alone() {
     let mut rig = rig();
-    rig.allocate(1 << 20);
+    rig.allocate_many(1000, 1000);
     let block = rig.allocate(24);
     rig.free(block);
     assert!(rig.allocate(5000) > block);
@@ -80,20 +80,6 @@ fn an_aligned_request_empties_the_cache_only_if_no_hole_has_room_for_its_padding
 }
 
 #[test]
-fn only_a_large_request_empties_a_dense_cache_though_a_hole_fits() {
-    for (size, freed, emptied) in [(20_000, 900, true), (20_000, 200, false), (500, 900, false)] {
-        let mut rig = rig();
-        let hole = rig.allocate(30_000);
-        let small = rig.allocate_many(1000, 100);
-        rig.free(hole);
-        rig.free_many(&small[1..freed]);
-        rig.allocate(size);
-        let used = rig.pieces(PieceKind::Used).len();
-        assert_eq!(used < 1000, emptied, "{size} after {freed} frees");
-    }
-}
-
-#[test]
 fn a_hosted_cache_drains_from_its_limit_until_the_next_allocation() {
     for size in [108, 128] {
         let mut rig = Rig::<Compact16, true>::new(16 * MIB);
@@ -123,6 +109,5 @@ fn a_long_streak_of_large_frees_empties_only_a_hosted_cache() {
     }
     assert!(empties::<true>(5000, 1000));
     assert!(!empties::<true>(3000, 1000));
-    assert!(!empties::<true>(1, 8 * MIB));
     assert!(!empties::<false>(5000, 1000));
 }

@@ -2,5 +2,8 @@
 
 mod damage;
 mod emptying;
+mod habits;
+mod large;
 mod placement;
 mod rig;
+mod sized;

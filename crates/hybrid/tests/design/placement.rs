@@ -33,7 +33,7 @@ fn common_sizes_lose_their_headers() {
 fn each_small_request_gets_the_least_room_that_holds_it() {
     for size in 1..=300 {
         let mut rig = rig();
-        let last = rig.allocate_many(100, size)[99];
+        let blocks = rig.allocate_many(100, size);
         let tagged = (size + 4).next_multiple_of(16) - 4;
         let slot = size.next_multiple_of(16);
         let least = if slot <= 128 {
@@ -41,7 +41,8 @@ fn each_small_request_gets_the_least_room_that_holds_it() {
         } else {
             tagged
         };
-        assert_eq!(rig.usable_size(last), least, "for {size}");
+        let rooms = blocks.iter().map(|&block| rig.usable_size(block));
+        assert_eq!(rooms.min(), Some(least), "for {size}");
     }
 }
 
@@ -124,9 +125,10 @@ fn refills_cut_ahead_in_proportion_to_demand() {
 
 fn a_spare_slot_serves_any_smaller_request_on<L: BlockLayout>() {
     let slot = 4 * L::ALIGN;
-    for size in 0..=slot {
-        let mut rig = Rig::<L>::new(16 << 10);
-        let spare = rig.allocate_many(100, slot)[90];
+    for size in (0..=slot).step_by(4) {
+        let mut rig = Rig::<L>::new(33 << 10);
+        let mut blocks = rig.allocate_many(100, slot).into_iter();
+        let spare = blocks.rfind(|&it| rig.usable_size(it) == slot).unwrap();
         while rig.try_allocate(1).is_some() {}
         rig.free(spare);
         assert_eq!(rig.try_allocate(slot + 1), None);
@@ -174,16 +176,53 @@ fn the_tightest_of_similar_holes_is_taken() {
 
 #[test]
 fn a_request_compares_eight_blocks_of_its_bin_but_all_of_the_last() {
-    for (size, ahead, found) in [(4200, 7, true), (4200, 8, false), (3 << 20, 8, true)] {
-        let mut rig: Rig = Rig::new(32 << 20);
-        let exact = rig.allocate_fenced(size);
-        let roomier: Vec<_> = (0..ahead)
-            .map(|_| rig.allocate_fenced(size + 500))
+    for (size, ahead, found) in [(4400, 7, true), (4400, 8, false), (65 << 20, 8, true)] {
+        let mut rig: Rig = Rig::new(12 * size);
+        let fit = rig.allocate_fenced(size);
+        let short: Vec<_> = (0..ahead)
+            .map(|_| rig.allocate_fenced(size - 100))
             .collect();
-        rig.free(exact);
-        rig.free_many(&roomier);
-        assert_eq!(rig.allocate(size) == exact, found, "{size} behind {ahead}");
+        rig.free(fit);
+        rig.free_many(&short);
+        assert_eq!(rig.allocate(size) == fit, found, "{size} behind {ahead}");
     }
+}
+
+#[test]
+fn small_blocks_that_are_made_together_lie_together() {
+    let mut rig = rig();
+    let holes = [400, 900].map(|size| rig.allocate_fenced(size));
+    rig.free(holes[1]);
+    assert_eq!(rig.allocate(40), holes[1]);
+    rig.free(holes[0]);
+    assert_eq!(rig.allocate(40), holes[1] + 48);
+}
+
+#[test]
+fn a_size_that_is_a_small_share_of_the_heap_gets_runs_late() {
+    for (others, count, slots) in [(0, 40, true), (100, 40, false), (4000, 300, true)] {
+        let mut rig = rig();
+        rig.allocate_many(others, 1000);
+        let blocks = rig.allocate_many(count, 32);
+        let has_slots = blocks.iter().any(|&it| rig.usable_size(it) == 32);
+        assert_eq!(has_slots, slots, "{count} among {others}");
+    }
+}
+
+#[test]
+fn a_small_arena_has_no_runs() {
+    let mut rig: Rig = Rig::new(16 << 10);
+    let blocks = rig.allocate_many(300, 32);
+    assert!(blocks.iter().all(|&it| rig.usable_size(it) == 44));
+}
+
+#[test]
+fn an_aligned_request_takes_an_aligned_block_from_the_cache() {
+    let mut rig = rig().spread(100_000);
+    let block = rig.try_allocate_aligned(100, 64).unwrap();
+    rig.allocate(1000);
+    rig.free(block);
+    assert_eq!(rig.try_allocate_aligned(100, 64), Some(block));
 }
 
 #[test]

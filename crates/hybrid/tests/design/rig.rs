@@ -75,6 +75,20 @@ impl<L: BlockLayout, const HOSTED: bool> Rig<L, HOSTED> {
         unsafe { self.heap.free(self.pointer(block)) }
     }
 
+    /// Frees as Rust does, with the size.
+    pub(crate) fn free_sized(&mut self, block: usize, size: usize) {
+        let layout = Layout::from_size_align(size, 1).unwrap();
+        // SAFETY: tests free live blocks, with a size that fits.
+        unsafe { self.heap.deallocate(self.pointer(block), layout) }
+    }
+
+    /// Makes a heap of `bytes` or a little more that is all top space, with a cache that is not paused.
+    pub(crate) fn spread(mut self, bytes: usize) -> Self {
+        let blocks = self.allocate_many(bytes / 1000, 1000);
+        self.free_many(&blocks);
+        self
+    }
+
     pub(crate) fn free_many(&mut self, blocks: &[usize]) {
         blocks.iter().for_each(|&block| self.free(block));
     }

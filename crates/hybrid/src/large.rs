@@ -1,0 +1,166 @@
+//! Blocks that are too large for the cache.
+//!
+//! One small block in the wrong place splits the hole that a large one needs. A cached block is the
+//! worst kind, as it is used again and again where it lies. So while blocks that are a real share of
+//! the heap come and go, the cache is emptied and paused, and the heap works as a plain best fit.
+
+use tagheap_core::{Block, BlockLayout, Link, Region, Source};
+
+use crate::Hybrid;
+use crate::bins::Bin;
+
+/// A block pauses the cache for one small call for each such share of the heap that it is.
+const SHARE_PER_CALL: usize = 256;
+
+/// It takes a block worth this many calls to start a pause, which costs far more than to go on with one.
+const CALLS_TO_START: usize = 4;
+
+/// Blocks up to this size are too common to pause for, and too small to need it.
+const LARGEST_COMMON: usize = 1024;
+
+/// While this share of the heap is top space, a badly placed block does not make it grow.
+const SAFE_SHARE: usize = 4;
+
+/// In an arena that is nearly full, any uncached block pauses the cache for this many calls at least.
+const CALLS_WHEN_SHORT: usize = 8;
+
+/// A block above this share of the heap goes to the far end of its hole.
+const DOMINANT_SHARE: usize = 4;
+
+impl<L: BlockLayout> Hybrid<L> {
+    /// Allocates a block of a block size.
+    #[inline(never)]
+    pub(crate) fn allocate_large<S: Source>(
+        &mut self,
+        region: &mut Region<L, S>,
+        size: usize,
+    ) -> Link<L> {
+        self.pause.note_allocation::<S>();
+        if Self::may_shape_heap(region, size, size) {
+            return self.allocate_shaping(region, size);
+        }
+        self.place(region, size)
+    }
+
+    #[inline(always)]
+    fn place<S: Source>(&mut self, region: &mut Region<L, S>, size: usize) -> Link<L> {
+        let bin = Bin::of_size::<L>(size);
+        if self.bins.has_block_from(bin) || self.bins.current(region.blocks(), size).is_some() {
+            self.take_fit(region, bin, size)
+        } else {
+            self.take_top(region, size)
+        }
+    }
+
+    #[inline(never)]
+    fn take_fit<S: Source>(&mut self, region: &mut Region<L, S>, bin: Bin, size: usize) -> Link<L> {
+        match self.bins.find(region.blocks(), bin, size) {
+            Some(block) => Link::to(region.take(self, block, size).payload()),
+            None => self.take_top(region, size),
+        }
+    }
+
+    #[inline(never)]
+    fn take_top<S: Source>(&mut self, region: &mut Region<L, S>, size: usize) -> Link<L> {
+        match self.bump(region, size) {
+            Some(block) => Link::to(block.payload()),
+            None => self.allocate_slowly(region, size - L::OVERHEAD, 1),
+        }
+    }
+
+    #[inline(never)]
+    fn allocate_shaping<S: Source>(&mut self, region: &mut Region<L, S>, size: usize) -> Link<L> {
+        self.make_way(region, size, size);
+        if Self::is_dominant(region, size) {
+            return self.place_high(region, size);
+        }
+        self.place(region, size)
+    }
+
+    /// Leaves the rest of the hole below the block. Small blocks are cut from the low end of that,
+    /// so those that outlive the block lie at the edge of its hole, and not in the middle.
+    #[inline(never)]
+    fn place_high<S: Source>(&mut self, region: &mut Region<L, S>, size: usize) -> Link<L> {
+        let bin = Bin::of_size::<L>(size);
+        if let Some(hole) = self.bins.find(region.blocks(), bin, size) {
+            return Link::to(region.take_high(self, hole, size).payload());
+        }
+        // More top space than this is worth keeping: the heap grows by less for the next large block.
+        let rest = region.top_space().saturating_sub(size) & !(L::ALIGN - 1);
+        let gap = (L::MIN_BLOCK..=size / 2).contains(&rest);
+        let gap = gap.then(|| region.bump(self, rest)).flatten();
+        let block = self.take_top(region, size);
+        if let Some(gap) = gap {
+            self.release(region, gap);
+        }
+        block
+    }
+
+    #[inline(always)]
+    fn is_dominant<S: Source>(region: &Region<L, S>, size: usize) -> bool {
+        size > LARGEST_COMMON && size > region.heap_bytes() / DOMINANT_SHARE
+    }
+
+    /// Whether [`make_way`](Self::make_way) has anything to do.
+    #[inline(always)]
+    pub(crate) fn may_shape_heap<S: Source>(
+        region: &Region<L, S>,
+        size: usize,
+        from_top: usize,
+    ) -> bool {
+        size > LARGEST_COMMON.max(region.heap_bytes() / SHARE_PER_CALL)
+            || Self::is_short(region, from_top)
+    }
+
+    /// Whether the arena is nearly full, so that the next badly placed block may fail a request.
+    #[inline(always)]
+    fn is_short<S: Source>(region: &Region<L, S>, from_top: usize) -> bool {
+        let safe = region.heap_bytes() / SAFE_SHARE;
+        safe != 0 && region.ungranted().saturating_add(region.top_space()) < safe + from_top
+    }
+
+    /// Comes before a block that [may shape the heap](Self::may_shape_heap) is placed or freed, which
+    /// may take `from_top` bytes of the top space. Near the high-water mark it pauses the cache.
+    #[inline(always)]
+    pub(crate) fn make_way<S: Source>(
+        &mut self,
+        region: &mut Region<L, S>,
+        size: usize,
+        from_top: usize,
+    ) {
+        let (heap, top) = (region.heap_bytes(), region.top_space());
+        let is_affordable = self.pause.repay();
+        if top.saturating_sub(from_top) > heap / SAFE_SHARE {
+            return;
+        }
+        let is_short = Self::is_short(region, from_top);
+        let calls = size >> (heap / SHARE_PER_CALL).max(1).ilog2();
+        if !self.pause.is_on() {
+            let is_worth_it = calls >= CALLS_TO_START && (is_affordable || top < from_top);
+            if !is_worth_it && !is_short {
+                return;
+            }
+            self.merge_cached(region);
+        }
+        let least = if is_short { CALLS_WHEN_SHORT } else { 0 };
+        self.pause.lengthen(calls.max(least));
+    }
+
+    #[inline(never)]
+    pub(crate) fn free_large<S: Source>(&mut self, region: &mut Region<L, S>, block: Block) {
+        let size = region.blocks().size(block);
+        if Self::may_shape_heap(region, size, 0) {
+            return self.free_shaping(region, block);
+        }
+        region.release(self, block);
+        self.count_towards_draining(region, size);
+    }
+
+    #[inline(never)]
+    fn free_shaping<S: Source>(&mut self, region: &mut Region<L, S>, block: Block) {
+        let size = region.blocks().size(block);
+        self.make_way(region, size, 0);
+        self.release(region, block);
+        self.count_towards_draining(region, size);
+    }
+}

@@ -1,0 +1,113 @@
+//! How large blocks and the cache keep out of each other's way.
+
+use tagheap_core::PieceKind;
+
+use crate::rig::{Rig, rig};
+
+fn is_cached(rig: &Rig, block: usize) -> bool {
+    let used = rig.pieces(PieceKind::Used);
+    used.iter().any(|piece| piece.offset() == block)
+}
+
+/// Leaves a block in the cache, between two live ones.
+fn cache_one(rig: &mut Rig) -> usize {
+    let block = rig.allocate_many(3, 100)[1];
+    rig.free(block);
+    assert!(is_cached(rig, block));
+    block
+}
+
+#[test]
+fn a_block_that_shapes_a_full_heap_empties_the_cache() {
+    for (live, size, emptied) in [
+        (990, 20_000, true),
+        (990, 5000, false),
+        (100, 20_000, false),
+    ] {
+        let mut rig = rig().spread(1_000_000);
+        rig.allocate_many(live, 1000);
+        let cached = cache_one(&mut rig);
+        rig.allocate(size);
+        assert_eq!(!is_cached(&rig, cached), emptied, "{size} after {live}");
+    }
+}
+
+#[test]
+fn the_pause_that_follows_is_short() {
+    let mut rig = rig();
+    let small = rig.allocate_many(60, 100);
+    rig.allocate(100_000);
+    let freed: Vec<_> = small.into_iter().step_by(2).collect();
+    rig.free_many(&freed);
+    let merged = freed.iter().take_while(|&&it| !is_cached(&rig, it));
+    assert_eq!(merged.count(), 16);
+}
+
+#[test]
+fn large_frees_cannot_empty_a_full_cache_time_after_time() {
+    let mut rig = rig();
+    let large = rig.allocate_many(3, 50_000);
+    let mut emptied = Vec::new();
+    for block in large {
+        let small = rig.allocate_many(400, 100);
+        rig.allocate(300);
+        rig.free_many(&small);
+        rig.free(block);
+        emptied.push(!is_cached(&rig, small[200]));
+    }
+    assert_eq!(emptied, [true, false, false]);
+}
+
+#[test]
+fn in_a_nearly_full_arena_any_uncached_block_empties_the_cache() {
+    for (arena, emptied) in [(22_000, true), (40_000, false)] {
+        let mut rig: Rig = Rig::new(arena);
+        let blocks = rig.allocate_many(36, 500);
+        // These sit out any pause that the others started.
+        rig.allocate_many(16, 8);
+        let cached = cache_one(&mut rig);
+        rig.free(blocks[0]);
+        assert_eq!(!is_cached(&rig, cached), emptied, "in {arena}");
+    }
+}
+
+#[test]
+fn what_outlives_a_dominant_block_does_not_split_its_hole() {
+    for fenced in [false, true] {
+        let mut rig = rig();
+        let hole = rig.allocate(100_000);
+        if fenced {
+            rig.allocate(300);
+        }
+        rig.free(hole);
+        let before = rig.heap.heap_bytes();
+        let buffer = rig.allocate(80_000);
+        rig.allocate(40);
+        rig.free(buffer);
+        rig.allocate(99_000);
+        assert_eq!(rig.heap.heap_bytes(), before);
+        assert_eq!(rig.heap.check(), Ok(()));
+    }
+}
+
+#[test]
+fn a_hole_that_is_already_cut_is_cut_again() {
+    let mut rig = rig();
+    let holes = [(); 20].map(|()| rig.allocate_fenced(20_000));
+    rig.free(holes[0]);
+    assert_eq!(rig.allocate(600), holes[0]);
+    rig.free_many(&holes[1..]);
+    assert_eq!(rig.allocate(600), holes[0] + 608);
+}
+
+#[test]
+fn a_misaligned_hole_does_not_hide_one_that_fits() {
+    let mut rig = rig();
+    rig.allocate_many(100, 1000);
+    let aligned = rig.try_allocate_aligned(20_000, 4096).unwrap();
+    rig.allocate(5000);
+    let misaligned = rig.allocate(20_000);
+    rig.allocate(5000);
+    rig.free_many(&[aligned, misaligned]);
+    assert_eq!(rig.try_allocate_aligned(20_000, 4096), Some(aligned));
+}
