@@ -160,24 +160,49 @@ impl<'heap, L: BlockLayout> Blocks<'heap, L> {
         }
     }
 
+    /// Copies the first `bytes` bytes of one payload to another.
+    #[inline(always)]
+    pub(crate) fn copy_payload(self, from: Offset, to: Offset, bytes: usize) {
+        if cfg!(all(bare_metal, not(small_code))) {
+            self.copy_aligned(from, to, bytes);
+        } else {
+            self.copy_nonoverlapping(from, to, bytes);
+        }
+    }
+
+    /// Faster than a chip's `memcpy`, which tests the alignment and then moves a word at a time.
+    #[inline(always)]
+    fn copy_aligned(self, from: Offset, to: Offset, bytes: usize) {
+        let pairs = self.copy_units::<u64>(from, to, bytes);
+        let words = pairs + self.copy_units::<u32>(from.plus(pairs), to.plus(pairs), bytes % 8);
+        self.copy_units::<u8>(from.plus(words), to.plus(words), bytes % 4);
+    }
+
     /// Copies the payload of `block`, of `size` bytes with its tags, down to `lower`. The tags above
     /// it may be copied too.
     #[inline(always)]
     pub(crate) fn slide_down(self, block: Block, lower: Block, size: usize) {
-        type Unit = MaybeUninit<[usize; 8 / size_of::<usize>()]>;
+        let (from, to, bytes) = (block.payload(), lower.payload(), size - L::OVERHEAD);
+        if cfg!(bare_metal) {
+            self.copy_units::<u64>(from, to, bytes.next_multiple_of(8));
+        } else {
+            self.copy(from, to, bytes);
+        }
+    }
 
-        let bytes = size - L::OVERHEAD;
-        if !cfg!(bare_metal) {
-            return self.copy(block.payload(), lower.payload(), bytes);
+    /// Copies the whole `T`s in `bytes`, lowest first, between offsets that are aligned for them.
+    /// Returns how many bytes that was.
+    #[inline(always)]
+    fn copy_units<T>(self, from: Offset, to: Offset, bytes: usize) -> usize {
+        let count = bytes / size_of::<T>();
+        let from = self.locate(from, bytes).cast::<MaybeUninit<T>>();
+        let to = self.locate(to, bytes).cast::<MaybeUninit<T>>();
+        for unit in 0..count {
+            // SAFETY: both ranges are in the heap, and aligned. Being volatile keeps the compiler
+            // from calling `memmove` after all.
+            unsafe { to.add(unit).write_volatile(from.add(unit).read_volatile()) };
         }
-        let bytes = bytes.next_multiple_of(size_of::<Unit>());
-        let from = self.locate(block.payload(), bytes).cast::<Unit>();
-        let to = self.locate(lower.payload(), bytes).cast::<Unit>();
-        for unit in 0..bytes / size_of::<Unit>() {
-            // SAFETY: both ranges are in the heap, and aligned to 8 like every payload. Being
-            // volatile keeps the compiler from calling `memmove` after all.
-            unsafe { to.add(unit).write(from.add(unit).read_volatile()) };
-        }
+        count * size_of::<T>()
     }
 
     /// Sets `bytes` bytes to zero.
@@ -264,6 +289,28 @@ impl<'heap, L: BlockLayout> Blocks<'heap, L> {
     pub(crate) fn set_follows_free(self, block: Block, free: bool) {
         if !has_footers::<L>() {
             self.set_tag(block, self.tag(block).following_free(free));
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::layout::Compact8;
+
+    #[test]
+    fn an_aligned_copy_moves_its_bytes_and_no_others() {
+        #[repr(align(8))]
+        struct Bytes([u8; 96]);
+
+        for bytes in 0..=40 {
+            let mut expected = core::array::from_fn(|index| index as u8);
+            let mut memory = Bytes(expected);
+            let end = Block::at(Offset::new(96));
+            let blocks = Blocks::<Compact8>::new(NonNull::from(&mut memory).cast(), end);
+            blocks.copy_aligned(Offset::new(8), Offset::new(48), bytes);
+            expected.copy_within(8..8 + bytes, 48);
+            assert_eq!(memory.0, expected, "{bytes} bytes");
         }
     }
 }

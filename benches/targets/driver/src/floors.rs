@@ -5,13 +5,17 @@ use crate::allocators::Allocator;
 use crate::device::{Profile, Target};
 use crate::figures::{Column, Figures, Value};
 use crate::footprint::Scales;
-use crate::summary::UTILIZATION;
+use crate::summary::{Figure, INSTRUCTIONS, UTILIZATION};
 
 /// Ours, a peer, and the points by which our mean utilization is at least higher.
-const MEANS: &[(&str, &str, f64)] = &[("tlsf", "rlsf", 0.0), ("tlsf", "talc", 0.0)];
+const MEANS: &[(&str, &str, f64)] = &[
+    ("tlsf", "talc", 2.0),
+    ("tlsf", "rlsf", 2.0),
+    ("tlsf", "dlmalloc", 1.0),
+];
 
-/// Ours, and a peer that it is below on no trace.
-const EVERY_TRACE: &[(&str, &str)] = &[];
+/// Ours, and a peer that takes no fewer instructions per call on Cortex-M.
+const FASTER: [&str; 2] = ["tlsf", "rlsf"];
 
 /// Ours, a peer, and the most that our code may be as a multiple of its.
 const CODE: &[(Target, &str, &str, f64)] = &[
@@ -19,51 +23,68 @@ const CODE: &[(Target, &str, &str, f64)] = &[
     (Target::Wasm, "tlsf", "dlmalloc", 1.0),
 ];
 
+/// Whether it holds, and in words.
+type Claim = (bool, String);
+
 pub(crate) fn check() -> Result<()> {
     let mut broken = 0;
-    let mut require = |holds: bool, claim: String| {
-        println!("{} {claim}", if holds { "ok    " } else { "BROKEN" });
-        broken += usize::from(!holds);
-    };
-
-    let pairs = MEANS.iter().map(|&(ours, peer, _)| (ours, peer));
-    let pairs = pairs.chain(EVERY_TRACE.iter().copied());
-    let names: Vec<_> = pairs.flat_map(<[_; 2]>::from).collect();
-    let allocators = Allocator::choose(&names, |_| false)?;
-    // The build for size is the quicker to make, and places blocks the same.
-    let traces = Figures::measure(&[], allocators, &[Column::Arena], Profile::Size)?.traces;
-    let share = |traces, name| match UTILIZATION.over(traces, name) {
-        Value::Measured(share) => share,
-        _ => f64::NAN,
-    };
-    for &(ours, peer, lead) in MEANS {
-        let (own, other) = (share(&traces, ours), share(&traces, peer));
-        let claim = format!("{ours}'s {own:.1}% is {lead} points above {peer}'s {other:.1}%");
-        require(own >= other + lead, claim);
-    }
-    for &(ours, peer) in EVERY_TRACE {
-        let holds = |trace| share(trace, ours) >= share(trace, peer);
-        let below = traces.chunks(1).filter(|&trace| !holds(trace));
-        let below: Vec<_> = below.map(|trace| &trace[0].name).collect();
-        require(
-            below.is_empty(),
-            format!("{ours} is below {peer} on {below:?}"),
-        );
-    }
-
-    for &(target, ours, peer, most) in CODE {
-        let scales = Scales::new(target, Profile::Size)?;
-        let code = |name| -> Result<u64> {
-            let code = scales.code(Allocator::choose(&[name], |_| false)?[0])?;
-            Ok(code.ok_or("it does not run there")?)
-        };
-        let (own, other, place) = (code(ours)?, code(peer)?, target.triple());
-        let claim =
-            format!("{ours}'s {own} bytes are within {most} of {peer}'s {other} on {place}");
-        require(own as f64 <= most * other as f64, claim);
+    for claims in [utilization, instructions, code] {
+        for (holds, claim) in claims()? {
+            println!("{} {claim}", if holds { "ok    " } else { "BROKEN" });
+            broken += usize::from(!holds);
+        }
     }
     match broken {
         0 => Ok(()),
         _ => Err(format!("{broken} of the floors no longer hold").into()),
     }
+}
+
+fn replay(names: &[&str], column: Column, profile: Profile) -> Result<Figures> {
+    let allocators = Allocator::choose(names, |_| false)?;
+    Figures::measure(&[], allocators, &[column], profile)
+}
+
+/// With a failure, every comparison is false.
+fn mean(figures: &Figures, figure: &Figure, name: &str) -> f64 {
+    match figure.over(&figures.traces, name) {
+        Value::Measured(value) => value,
+        Value::Failed | Value::Absent => f64::NAN,
+    }
+}
+
+fn utilization() -> Result<Vec<Claim>> {
+    let names = MEANS.iter().flat_map(|&(ours, peer, _)| [ours, peer]);
+    // The build for size is the quicker to make, and places blocks the same.
+    let figures = replay(&names.collect::<Vec<_>>(), Column::Arena, Profile::Size)?;
+    let claim = |&(ours, peer, lead): &(&str, &str, f64)| {
+        let [own, other] = [ours, peer].map(|name| mean(&figures, &UTILIZATION, name));
+        let words =
+            format!("{ours}'s {own:.1}% is at least {peer}'s {other:.1}% and {lead} points");
+        (own >= other + lead, words)
+    };
+    Ok(MEANS.iter().map(claim).collect())
+}
+
+fn instructions() -> Result<Vec<Claim>> {
+    let figures = replay(&FASTER, Column::Instructions, Profile::Speed)?;
+    let [ours, peer] = FASTER;
+    let [own, other] = FASTER.map(|name| mean(&figures, &INSTRUCTIONS, name));
+    let words = format!("{ours}'s {own:.1} instructions are no more than {peer}'s {other:.1}");
+    Ok(vec![(own <= other, words)])
+}
+
+fn code() -> Result<Vec<Claim>> {
+    let claim = |&(target, ours, peer, most): &(Target, &str, &str, f64)| {
+        let scales = Scales::new(target, Profile::Size)?;
+        let bytes = |name| -> Result<u64> {
+            let code = scales.code(Allocator::choose(&[name], |_| false)?[0])?;
+            Ok(code.ok_or("it does not run there")?)
+        };
+        let (own, other, place) = (bytes(ours)?, bytes(peer)?, target.triple());
+        let words =
+            format!("{ours}'s {own} bytes are within {most} of {peer}'s {other} on {place}");
+        Ok((own as f64 <= most * other as f64, words))
+    };
+    CODE.iter().map(claim).collect()
 }

@@ -9,7 +9,7 @@ use crate::table::{markdown, optional, row};
 pub(crate) struct Figure {
     column: Column,
     heading: &'static str,
-    pub(crate) of: fn(&Replayed, &str) -> Value,
+    of: fn(&Replayed, &str) -> Value,
     combine: fn(&[f64]) -> f64,
     show: fn(f64) -> String,
 }

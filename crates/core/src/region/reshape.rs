@@ -122,7 +122,7 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
     ) -> Option<Offset> {
         let kept = policy.usable_size(self.blocks(), payload).min(size);
         let moved = policy.allocate(self, size, align)?;
-        self.blocks().copy_nonoverlapping(payload, moved, kept);
+        self.blocks().copy_payload(payload, moved, kept);
         policy.free(self, payload);
         Some(moved)
     }

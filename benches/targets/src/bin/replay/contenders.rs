@@ -7,6 +7,7 @@ use tagheap_targets::peers::{self, InArena};
 use tagheap_targets::{Embedded, Global};
 
 use crate::job::Job;
+use crate::verified::Verified;
 
 #[allow(dead_code, reason = "each target uses a part")]
 pub(crate) struct Calls {
@@ -29,6 +30,14 @@ impl Contender {
     /// Whether the job completes in a new heap of `bytes` bytes.
     pub(crate) fn completes(&self, job: &Job, bytes: usize) -> bool {
         self.start(job, bytes) && (self.calls.replay)(job)
+    }
+
+    /// Panics unless every block is right in a new heap of `bytes` bytes, in which the job completes.
+    pub(crate) fn verify(&self, job: &Job, bytes: usize) {
+        let start = job.arena(bytes).map_or(0, <*mut u8>::addr);
+        let (name, heap, bounds) = (self.name, self.calls.heap, start..start + bytes);
+        let again = self.start(job, bytes) && job.replay(&Verified { name, heap, bounds });
+        assert!(again, "{name} failed in an arena in which it had worked");
     }
 
     /// Makes a new heap, if the target has that much memory.

@@ -35,6 +35,7 @@ pub(crate) fn main() {
         let name = contender.name;
         let counting = Counting::new(contender.calls.heap, overhead);
         let arena = contender.ample_arena(&job);
+        arena.inspect(|&bytes| contender.verify(&job, bytes));
         if arena.is_some_and(|bytes| contender.start(&job, bytes) && job.replay(&counting)) {
             say!("{name} instructions {}", counting.total.get());
             say!("{name} worst {}", counting.worst.get());

@@ -12,7 +12,6 @@ mod smallest;
 #[cfg_attr(target_arch = "arm", path = "firmware.rs")]
 #[cfg_attr(target_arch = "wasm32", path = "wasm.rs")]
 mod target;
-#[cfg(target_arch = "wasm32")]
 mod verified;
 
 /// talc links the `alloc` crate, which wants one.

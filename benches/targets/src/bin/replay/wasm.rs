@@ -57,10 +57,7 @@ fn smallest_arenas(job: &Job) {
             say!("{name} bytes failed");
             continue;
         };
-        let start = job.arena(bytes).unwrap().addr();
-        let (heap, bounds) = (contender.calls.heap, start..start + bytes);
-        let again = contender.start(job, bytes) && job.replay(&Verified { name, heap, bounds });
-        assert!(again, "{name} failed in an arena in which it had worked");
+        contender.verify(job, bytes);
         say!("{name} bytes {}", bytes + (contender.state)(bytes));
     }
 }
