@@ -71,5 +71,8 @@ pub use word::Word;
 
 #[doc(hidden)]
 pub use aliases::exports as __exports;
+/// Not the whole crate, which exports `core`: rustdoc would copy that into every strategy's pages.
 #[doc(hidden)]
-pub use static_assertions as __static_assertions;
+pub mod __static_assertions {
+    pub use static_assertions::const_assert;
+}
