@@ -12,7 +12,7 @@ pub(crate) const LOOKS: usize = 8;
 const FINE: usize = 12;
 
 /// Holes from this size up are worth the time to put them in some order.
-const LARGE: usize = 32 * WORD;
+const LARGE: usize = 4 * WORD;
 
 /// Doubly linked lists, whose heads are at the start of the heap. In words, the bins start at
 /// 2, 3, 4, 6, 8, 12, 16 and so on.
