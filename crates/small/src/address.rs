@@ -104,6 +104,21 @@ impl Address {
         unsafe { self.0.write_bytes(0, bytes) }
     }
 
+    /// Zeroes the words from here up to `end`.
+    ///
+    /// # Safety
+    ///
+    /// The words are the heap's.
+    #[inline(always)]
+    pub(crate) unsafe fn zero_words(mut self, end: Self) {
+        // Being volatile keeps this from becoming a library routine, which is large and slow to start.
+        while self < end {
+            // SAFETY: the caller's promise.
+            unsafe { self.0.cast::<usize>().write_volatile(0) };
+            self = self.plus(WORD);
+        }
+    }
+
     /// # Safety
     ///
     /// Both ranges are the heap's, and they do not overlap.

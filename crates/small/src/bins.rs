@@ -12,7 +12,7 @@ pub(crate) const LOOKS: usize = 8;
 const FINE: usize = 12;
 
 /// Holes from this size up are worth the time to put them in some order.
-const LARGE: usize = 4 * WORD;
+const LARGE: usize = 32 * WORD;
 
 /// Doubly linked lists, whose heads are at the start of the heap. In words, the bins start at
 /// 2, 3, 4, 6, 8, 12, 16 and so on.
@@ -64,8 +64,8 @@ impl Bins {
         }
     }
 
-    /// Unlists the first hole that can hold a block, among the first few of each bin from the block's
-    /// own up, and returns its range. Only a large alignment makes a hole of a higher bin unfit.
+    /// Unlists the smallest hole that can hold a block, among the first few of the lowest bin that has
+    /// one, and returns its range. Only a large alignment makes a hole of a higher bin unfit.
     #[inline(always)]
     pub(crate) unsafe fn take(&mut self, size: usize, align: usize) -> Option<(Address, Address)> {
         let mut bins = self.occupied & usize::MAX << self.bin_for(size);
@@ -77,14 +77,18 @@ impl Bins {
                 if hole == self.none() {
                     self.occupied ^= 1 << bin;
                 }
-                let mut looks = LOOKS;
-                while hole != self.none() && looks != 0 {
-                    let start = hole.start();
-                    if start.fits(size, align, hole.end()) {
-                        hole.unlink();
-                        return Some((start, hole.end()));
+                let (mut best, mut least, mut looks) = (hole, usize::MAX, LOOKS);
+                // A hole that would leave a crumb at most is good enough.
+                while hole != self.none() && looks != 0 && least > size + WORD {
+                    let room = hole.size();
+                    if room < least && hole.end().minus(room).fits(size, align, hole.end()) {
+                        (best, least) = (hole, room);
                     }
                     (hole, looks) = (hole.next(), looks - 1);
+                }
+                if least != usize::MAX {
+                    best.unlink();
+                    return Some((best.end().minus(least), best.end()));
                 }
             }
             bins &= bins - 1;

@@ -5,7 +5,7 @@
 use tagheap_core::Source;
 
 use crate::address::{Address, WORD};
-use crate::hole::MIN_BLOCK;
+use crate::hole::{Hole, MIN_BLOCK};
 use crate::state::Small;
 
 /// The largest block that is kept. It is also the room for the heads of the stacks.
@@ -13,6 +13,9 @@ pub(crate) const LARGEST: usize = 32 * WORD;
 
 /// The most blocks that are kept, which bounds the time to release them.
 pub(crate) const MOST: u8 = 64;
+
+/// A block above a hole of this size is not kept.
+const LARGE_HOLE: usize = 1024 * WORD;
 
 impl<const BITS: usize> Small<BITS> {
     /// The head of the stack for a size. It is valid while any block is held or allowed.
@@ -27,6 +30,15 @@ impl<const BITS: usize> Small<BITS> {
         if size > LARGEST || self.held == 0 {
             return None;
         }
+        // SAFETY: a block is held, and the size has a stack.
+        unsafe { self.pop(size, align) }
+    }
+
+    /// # Safety
+    ///
+    /// A block is held, and `size` is at most [`LARGEST`].
+    #[inline(always)]
+    unsafe fn pop(&mut self, size: usize, align: usize) -> Option<Address> {
         // SAFETY: the head is valid, and the first word of each block leads to the next.
         unsafe {
             let block = self.stack(size).read::<Address>();
@@ -48,7 +60,7 @@ impl<const BITS: usize> Small<BITS> {
     pub(crate) unsafe fn retire<S: Source>(&mut self, block: Address, size: usize) {
         // SAFETY: the caller's promise. The head is valid while blocks are allowed.
         unsafe {
-            if size <= LARGEST && self.held < self.allowed {
+            if size <= LARGEST && self.held < self.allowed && !self.follows_large_hole::<S>(block) {
                 block.write(self.stack(size).read::<Address>());
                 self.stack(size).write(block);
                 self.held += 1;
@@ -58,14 +70,23 @@ impl<const BITS: usize> Small<BITS> {
         }
     }
 
+    /// Such a block would be used again and again in the middle of what should be one space.
+    #[inline(always)]
+    unsafe fn follows_large_hole<S: Source>(&self, block: Address) -> bool {
+        // SAFETY: the caller has a block, so the map says whether a hole ends there.
+        unsafe { self.map.is_free::<S>(block.minus(WORD)) && Hole::size_until(block) >= LARGE_HOLE }
+    }
+
     #[inline]
     pub(crate) fn empty_cache<S: Source>(&mut self) {
         let mut size = MIN_BLOCK;
         while self.held != 0 {
-            match self.take_cached(size, 1) {
-                // SAFETY: it was freed with this size.
-                Some(block) => unsafe { self.release::<S>(block, size) },
-                None => size += WORD,
+            // SAFETY: the smaller stacks are empty, so this one or a larger has a block of its size.
+            unsafe {
+                match self.pop(size, 1) {
+                    Some(block) => self.release::<S>(block, size),
+                    None => size += WORD,
+                }
             }
         }
     }

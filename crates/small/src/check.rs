@@ -101,10 +101,12 @@ impl<const BITS: usize> Small<BITS> {
             .filter(|_| in_use)
         {
             let mut slot = self.stack(size);
-            // SAFETY: the slot is a head, or a word that was found to be in the heap.
-            while let Some(next) =
-                Some(unsafe { slot.read() }).filter(|&next| next != Address::NULL)
-            {
+            loop {
+                // SAFETY: the slot is a head, or a word that was found to be in the heap.
+                let next = unsafe { slot.read() };
+                if next == Address::NULL {
+                    break;
+                }
                 slot = self.follow::<S>(slot, next, size)?;
                 match entries.next() {
                     Some(entry) => *entry = (slot, size),

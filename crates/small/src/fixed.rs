@@ -38,8 +38,8 @@ impl<const BITS: usize> Small<BITS> {
             return None;
         }
         let start = Address::granted(source.grow(bytes)?);
-        // A word more, for ends that are not aligned. That much of the map covers the bins too.
-        let map = bytes / SPAN * Self::SCALE + WORD;
+        // A byte more for ends that are not aligned, and a word as the map is zeroed by words.
+        let map = (bytes / SPAN + 1) * Self::SCALE + WORD;
         let base = start.plus(WORD - 1).without(WORD - 1);
         let end = start.plus(bytes - map).without(WORD - 1);
         // The last bin can hold no more holes than a request looks at.
@@ -47,9 +47,9 @@ impl<const BITS: usize> Small<BITS> {
         self.bins.last = last as u8;
         self.stacks = end.minus(cache::LARGEST);
         let stacks = cache::LARGEST.min(end.above(base));
-        // SAFETY: all of these lie in the range.
+        // SAFETY: all of these lie in the range. The first word of the map covers the bins.
         unsafe {
-            end.minus(stacks).zero(stacks + WORD);
+            end.minus(stacks).zero_words(end.plus(WORD));
             self.top = self.bins.lay_out(base, last + 1);
         }
         self.map.limit = self.top;
@@ -72,9 +72,9 @@ impl<const BITS: usize> Small<BITS> {
         self.map.limit = from.plus(bytes);
         let roomy = unused > cache::LARGEST + self.map.limit.above(self.bins.heads) / 4;
         self.allowed = if roomy { cache::MOST } else { 0 };
-        let more = self.map.byte::<S>(self.map.limit).above(ready);
-        // SAFETY: the map has room for all of the range, and these bytes were not in use.
-        unsafe { ready.plus(1).zero(more) };
+        let last = self.map.byte::<S>(self.map.limit);
+        // SAFETY: the map has room for all of the range, and these words were not in use.
+        unsafe { ready.plus(WORD).without(WORD - 1).zero_words(last.plus(1)) };
         Some(())
     }
 }

@@ -16,7 +16,7 @@
 
 use tagheap_core::Source;
 
-use crate::address::Address;
+use crate::address::{Address, WORD};
 use crate::hole::MIN_BLOCK;
 
 /// The bytes of heap that one byte of the map stands for.
@@ -67,18 +67,22 @@ impl Map {
         unsafe { self.byte::<S>(word).read::<u8>() & bit(word) != 0 }
     }
 
-    /// Records what the cell of `word` has become.
+    /// Records what the cells at both edges of a range have become.
     ///
     /// # Safety
     ///
-    /// The map covers `word`.
+    /// The map covers the range.
     #[inline]
-    pub(crate) unsafe fn mark<S: Source>(&self, word: Address, free: bool) {
-        let (byte, bit) = (self.byte::<S>(word), bit(word));
-        // SAFETY: the caller's promise.
-        unsafe {
-            let bits = byte.read::<u8>();
-            byte.write(if free { bits | bit } else { bits & !bit });
+    pub(crate) unsafe fn mark<S: Source>(&self, start: Address, end: Address, free: bool) {
+        let (mut word, last) = (start, end.minus(WORD));
+        loop {
+            let (byte, bit) = (self.byte::<S>(word), bit(word));
+            // SAFETY: the caller's promise.
+            unsafe { byte.write((byte.read::<u8>() | bit) ^ if free { 0 } else { bit }) };
+            if word == last {
+                return;
+            }
+            word = last;
         }
     }
 }

@@ -2,8 +2,11 @@
 
 use tagheap_core::Source;
 
-use crate::address::Address;
+use crate::address::{Address, WORD};
 use crate::state::Small;
+
+/// Blocks up to this size are cut from the end of a hole, and larger ones from its start.
+const SMALL: usize = 16 * WORD;
 
 impl<const BITS: usize> Small<BITS> {
     /// Places a new block. Returns null if there is no room.
@@ -22,7 +25,7 @@ impl<const BITS: usize> Small<BITS> {
         }
     }
 
-    /// Takes a block from the cache, or else cuts one from the bottom of a hole that fits well, or
+    /// Takes a block from the cache, or else cuts one from a hole that fits well, or
     /// else from the top space. Returns null if none has room.
     #[inline]
     fn place<S: Source>(&mut self, size: usize, align: usize) -> Address {
@@ -36,7 +39,11 @@ impl<const BITS: usize> Small<BITS> {
                 None if self.top.fits(size, align, self.map.limit) => (self.top, self.top),
                 None => return Address::NULL,
             };
-            let block = start.aligned(align);
+            // Small blocks keep out of the way of a buffer that may grow into the hole.
+            let block = match size <= SMALL && start != end {
+                true => end.minus(size).without(align - 1),
+                false => start.aligned(align),
+            };
             self.carve::<S>((start, end), block, size);
             block
         }

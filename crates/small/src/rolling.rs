@@ -186,8 +186,8 @@ impl<const BITS: usize> Small<BITS> {
             self.leap::<S>(limit, end.above(limit) - length);
             record.size_word().write(self.top.above(gap));
             record.link(self.bins.head(gaps), GAP_RECORD);
-            self.map.mark::<S>(gap, false);
-            self.add_hole::<S>(top, gap);
+            self.map.mark::<S>(gap, self.top, false);
+            self.give_back::<S>(top, gap);
         }
         Some(())
     }

@@ -1,4 +1,4 @@
-//! The heap's state, and the two steps that every request is made of.
+//! The heap's state, and the steps that every request is made of.
 
 use core::cell::Cell;
 
@@ -19,13 +19,14 @@ use crate::map::Map;
 ///
 /// A block is a whole number of words, two at least. A hole holds its size and its links, and is
 /// listed in the bin for its size. The map has a bit for every two words, which tells a block that is
-/// freed whether it has a hole to merge with. The top space is used last.
+/// freed whether it has a hole to merge with. The top space is used last. While memory is plentiful, a
+/// cache keeps a few small blocks as they are.
 ///
 /// # Complexity
 ///
-/// Freeing, and resizing in place, take constant time. Allocating looks at no more than 8 holes of a
-/// bin, and at two bins unless the alignment is above a word's. Raising the limit adds time in
-/// proportion to the rise. `docs/small.md` has the details.
+/// Freeing takes constant time. Allocating looks at no more than 8 holes of a bin. Before it takes
+/// memory that the heap has never used, it releases the cache's 64 blocks or fewer, and then prepares the
+/// map in time proportional to the request. `docs/small.md` has the details.
 ///
 /// # `BITS`
 ///
@@ -73,21 +74,24 @@ impl<const BITS: usize> Small<BITS> {
         heads.plus(if S::FIXED { 0 } else { cache::LARGEST })
     }
 
-    /// Makes a hole of a range between two blocks, unless it is empty.
+    /// Makes a range a hole, or part of the top space if it ends at the top. It may be empty.
     ///
     /// # Safety
     ///
-    /// The range is unused and below the top, and no hole borders on it.
+    /// The range is unused and on no list, and no hole borders on it.
     #[inline]
-    pub(crate) unsafe fn add_hole<S: Source>(&mut self, start: Address, end: Address) {
+    pub(crate) unsafe fn give_back<S: Source>(&mut self, start: Address, end: Address) {
+        if end == self.top {
+            self.top = start;
+            return;
+        }
         let size = end.above(start);
         if size == 0 {
             return;
         }
         // SAFETY: the caller's promise.
         unsafe {
-            self.map.mark::<S>(start, true);
-            self.map.mark::<S>(end.minus(WORD), true);
+            self.map.mark::<S>(start, end, true);
             let hole = Hole::write(start, size);
             if size > WORD {
                 self.bins.insert(hole, size);
@@ -142,27 +146,11 @@ impl<const BITS: usize> Small<BITS> {
         let after = block.plus(size);
         // SAFETY: the caller's promise. A hole may share a cell with the block, so holes come last.
         unsafe {
-            self.map.mark::<S>(block, false);
-            self.map.mark::<S>(after.minus(WORD), false);
+            self.map.mark::<S>(block, after, false);
             if start != block {
-                self.add_hole::<S>(start, block);
+                self.give_back::<S>(start, block);
             }
             self.give_back::<S>(after, end);
-        }
-    }
-
-    /// Frees a range that no hole borders on.
-    ///
-    /// # Safety
-    ///
-    /// The range is unused, and on no list.
-    #[inline(always)]
-    pub(crate) unsafe fn give_back<S: Source>(&mut self, start: Address, end: Address) {
-        if end == self.top {
-            self.top = start;
-        } else {
-            // SAFETY: the caller's promise.
-            unsafe { self.add_hole::<S>(start, end) }
         }
     }
 

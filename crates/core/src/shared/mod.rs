@@ -37,6 +37,7 @@ mod snapshot;
 #[cfg(hosted)]
 mod threaded;
 mod walk;
+mod zero;
 
 pub(crate) use allocator::{Serve, allocator_for};
 pub use one_thread::AssumeOneThread;
@@ -194,7 +195,7 @@ unsafe impl<D: Design, S: Source, Y: Layer, R: Lock> Serve for Shared<D, S, Y, R
         // Nothing can be skipped, so the filling need not keep threads or interrupts waiting.
         let pointer = self.obtain(layout)?;
         // SAFETY: the block was just allocated with this size.
-        unsafe { pointer.write_bytes(0, layout.size()) };
+        unsafe { zero::fill::<D>(pointer, layout.size()) };
         Ok(pointer)
     }
 
