@@ -78,6 +78,18 @@ static void nine_gibibytes_take_few_mappings(void) {
     assert(mappings() < 200);
 }
 
+static void frames_among_lasting_notes_reuse_their_addresses(void) {
+    void *frames[4] = {0};
+    for (int round = 0; round < 1000; round++) {
+        void **frame = &frames[rand() % 4];
+        free(*frame);
+        filled(25 + rand() % 400);
+        assert(*frame = malloc(16 * MIB));
+        filled(40);
+    }
+    assert(status("VmData") < 200 * MIB);
+}
+
 static void block_the_way_above(char *block) {
     char *place = (char *)((size_t)block & -(64 * KIB));
     int flags = MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED_NOREPLACE;
@@ -99,4 +111,5 @@ static void the_heap_goes_on_past_mappings_in_its_way(void) {
 
 MAIN(CASE(an_idle_program_maps_little), CASE(a_later_limit_is_kept), CASE(the_top_returns_its_charge),
      CASE(large_blocks_return_theirs_from_below_a_live_one), CASE(fork_works_after_more_than_memory_is_freed),
-     CASE(nine_gibibytes_take_few_mappings), CASE(the_heap_goes_on_past_mappings_in_its_way))
+     CASE(nine_gibibytes_take_few_mappings), CASE(frames_among_lasting_notes_reuse_their_addresses),
+     CASE(the_heap_goes_on_past_mappings_in_its_way))

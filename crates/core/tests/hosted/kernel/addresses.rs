@@ -128,6 +128,22 @@ fn many_large_blocks_take_few_mappings() {
 }
 
 #[test]
+fn frames_among_lasting_notes_reuse_their_addresses() {
+    alone(|heap| {
+        let mut random = fastrand::Rng::with_seed(1);
+        let (mut frames, mut notes) = ([const { None }; 4], Vec::new());
+        for _ in 0..1000 {
+            let frame = &mut frames[random.usize(..4)];
+            drop(frame.take());
+            notes.push(Buffer::filled(heap, random.usize(25..425)));
+            *frame = Some(Buffer::untouched(heap, 16 * MIB).unwrap());
+            notes.push(Buffer::filled(heap, 40));
+        }
+        assert!(heap.heap_bytes() < 200 * MIB);
+    });
+}
+
+#[test]
 fn many_small_heaps_take_few_mappings_and_can_still_grow() {
     let count = if usize::BITS == 64 { 50_000 } else { 10_000 };
     alone(|_| {
