@@ -21,6 +21,18 @@ const STACKS: usize = (LARGEST + 32) / GRAIN;
 
 type Link = Option<NonNull<u8>>;
 
+/// Freed blocks lie scattered, and the next pop has to read this one.
+#[inline(always)]
+fn prefetch(block: Link) {
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse", not(miri)))]
+    // SAFETY: the target has the instruction, which takes any address.
+    unsafe {
+        use core::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T0>(block.map_or(core::ptr::null(), |block| block.as_ptr().cast()));
+    }
+    let _ = block;
+}
+
 /// The grains in a [`Cache`]. Whoever holds the cache writes it, and any thread may read it.
 pub(super) struct Count(AtomicUsize);
 
@@ -28,6 +40,12 @@ impl Count {
     #[inline(always)]
     pub(super) fn bytes(&self) -> usize {
         self.0.load(Relaxed) % CLOSED * GRAIN
+    }
+
+    /// The bytes that it can still take.
+    #[inline(always)]
+    pub(super) fn room(&self) -> usize {
+        LIMIT.saturating_sub(self.0.load(Relaxed)) * GRAIN
     }
 
     /// Whether there are blocks that it has no room for.
@@ -82,6 +100,13 @@ impl Cache {
         }
     }
 
+    /// The capacity of the blocks that it gives for a small `size`, or zero if it has not learnt that.
+    #[inline(always)]
+    pub(super) fn served_with(&self, size: usize) -> usize {
+        let route = self.routes.get(Self::route_of(size));
+        route.map_or(0, |&stack| usize::from(stack) * GRAIN)
+    }
+
     /// Takes a block that holds `size` bytes.
     #[inline(always)]
     pub(super) fn pop(&mut self, count: &Count, size: usize) -> Option<NonNull<u8>> {
@@ -103,6 +128,7 @@ impl Cache {
         let block = (*top)?;
         // SAFETY: `push` wrote the link.
         *top = unsafe { block.cast::<Link>().read_unaligned() };
+        prefetch(*top);
         (count.0).store(count.0.load(Relaxed) - stack, Relaxed);
         Some(block)
     }

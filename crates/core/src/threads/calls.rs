@@ -51,6 +51,7 @@ impl<H: Member> Pool<H> {
             return self.allocate_at(home, layout, false);
         }
         let block = home.allocate_from_heap(layout, false);
+        home.refill(layout);
         self.leave_after_growth(home);
         block.or_else(|| self.allocate_anywhere(layout, false))
     }

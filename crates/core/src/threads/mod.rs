@@ -24,6 +24,7 @@ mod pages;
 mod pause;
 mod pool;
 mod post;
+mod refill;
 mod seats;
 mod serve;
 mod station;

@@ -46,6 +46,15 @@ impl<H: Member> Hold<'_, H> {
         // SAFETY: the caller's promise.
         unsafe {
             let (block, capacity) = self.stock().heap.recognise(block, note).ok_or(0_usize)?;
+            // The next request need not wait for the block's tag if the caller's size chooses the stack.
+            if H::BLANK_NOTE.is_some()
+                && let Some(size) = H::noted_size(note)
+                && let usual = self.stock().cache.served_with(size)
+                && capacity.wrapping_sub(usual) <= H::ALIGN
+                && self.cache(block, usual)
+            {
+                return Ok(());
+            }
             (H::BLANK_NOTE.is_some() && self.cache(block, capacity))
                 .then_some(())
                 .ok_or(capacity)
@@ -104,7 +113,12 @@ impl<H: Member> Hold<'_, H> {
             self.stock().cache.learn(layout.size(), capacity);
         }
         (self.owners).set(block.addr().get(), self.station.number, capacity);
-        let grown = self.account(freed, capacity);
+        self.note_use(freed, capacity);
+    }
+
+    #[inline(always)]
+    pub(super) fn note_use(&mut self, freed: usize, taken: usize) {
+        let grown = self.account(freed, taken);
         if grown != 0 {
             self.note_growth(grown);
         }
@@ -124,15 +138,18 @@ impl<H: Member> Hold<'_, H> {
     pub(super) fn account(&mut self, freed: usize, taken: usize) -> usize {
         let station = self.station;
         let (before, now) = (station.held.load(Relaxed), self.stock().heap.held_bytes());
-        let mut spare = station.spare.load(Relaxed) + freed;
-        let grown = now.saturating_sub(before);
-        if now != before {
-            station.held.store(now, Relaxed);
-            station.peak.store(self.stock().heap.heap_bytes(), Relaxed);
-            spare = spare.saturating_sub(before.saturating_sub(now));
+        let spare = station.spare.load(Relaxed) + freed;
+        if now == before {
+            station
+                .spare
+                .store(spare.saturating_sub(taken).min(now), Relaxed);
+            return 0;
         }
-        spare = spare.saturating_sub(taken.saturating_sub(grown));
+        let (grown, shrunk) = (now.saturating_sub(before), before.saturating_sub(now));
+        let spare = spare.saturating_sub(taken.saturating_sub(grown) + shrunk);
         station.spare.store(spare.min(now), Relaxed);
+        station.held.store(now, Relaxed);
+        station.peak.store(self.stock().heap.heap_bytes(), Relaxed);
         grown
     }
 
