@@ -36,7 +36,7 @@ pub unsafe trait Member: Sized {
     /// Allocates a block, whose first `layout.size()` bytes are zero if that is asked for.
     fn allocate(&mut self, layout: Layout, zeroed: bool) -> Option<NonNull<u8>>;
 
-    /// Frees a block.
+    /// Frees a block that was recognised, or whose capacity was asked for.
     unsafe fn free(&mut self, block: NonNull<u8>, note: Self::Note);
 
     /// Makes a block fit `new`.

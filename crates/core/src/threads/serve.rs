@@ -18,6 +18,13 @@ const SMALL_CACHE: usize = 16 << 10;
 /// A full cache is emptied once this many bytes have had to pass it by.
 const MOST_BYPASSED: usize = 2 << 20;
 
+/// What the heap may be told of a block. Where there is a cache, the caller's size may be less than
+/// the heap was ever asked for.
+#[inline(always)]
+fn for_heap<H: Member>(note: H::Note) -> H::Note {
+    H::BLANK_NOTE.unwrap_or(note)
+}
+
 impl<H: Member> Hold<'_, H> {
     #[inline(always)]
     pub(super) fn take_cached(&mut self, layout: Layout) -> Option<NonNull<u8>> {
@@ -45,7 +52,11 @@ impl<H: Member> Hold<'_, H> {
     ) -> Result<(), usize> {
         // SAFETY: the caller's promise.
         unsafe {
-            let (block, capacity) = self.stock().heap.recognise(block, note).ok_or(0_usize)?;
+            let (block, capacity) = self
+                .stock()
+                .heap
+                .recognise(block, for_heap::<H>(note))
+                .ok_or(0_usize)?;
             // The next request need not wait for the block's tag if the caller's size chooses the stack.
             if H::BLANK_NOTE.is_some()
                 && let Some(size) = H::noted_size(note)
@@ -160,7 +171,7 @@ impl<H: Member> Hold<'_, H> {
     pub(super) unsafe fn capacity(&mut self, block: NonNull<u8>, note: H::Note) -> usize {
         // SAFETY: the caller's promise.
         unsafe {
-            let glimpsed = self.stock().heap.recognise(block, note);
+            let glimpsed = self.stock().heap.recognise(block, for_heap::<H>(note));
             self.confirm(block, note, glimpsed.map_or(0, |(_, capacity)| capacity))
         }
     }
@@ -183,7 +194,7 @@ impl<H: Member> Hold<'_, H> {
             self.empty_cache();
         }
         // SAFETY: the caller's promise.
-        unsafe { self.stock().heap.capacity(block, note) }
+        unsafe { self.stock().heap.capacity(block, for_heap::<H>(note)) }
     }
 
     /// # Safety
@@ -226,7 +237,7 @@ impl<H: Member> Hold<'_, H> {
             }
         }
         // SAFETY: the caller's promise.
-        unsafe { self.stock().heap.free(block, note) };
+        unsafe { self.stock().heap.free(block, for_heap::<H>(note)) };
         self.account(capacity, 0);
     }
 
@@ -245,7 +256,7 @@ impl<H: Member> Hold<'_, H> {
             let capacity = self.capacity(block, note);
             if H::BLANK_NOTE.is_some() && capacity <= cache::LARGEST && new.align() <= H::ALIGN {
                 if (capacity / 2..=capacity).contains(&new.size())
-                    && let Some((same, _)) = self.stock().heap.recognise(block, note)
+                    && let Some((same, _)) = self.stock().heap.recognise(block, for_heap::<H>(note))
                 {
                     return Some(same);
                 }
@@ -260,7 +271,7 @@ impl<H: Member> Hold<'_, H> {
             if capacity >= PAGE {
                 self.owners.forget_size(block);
             }
-            let resized = self.stock().heap.resize(block, note, new);
+            let resized = self.stock().heap.resize(block, for_heap::<H>(note), new);
             match resized {
                 Some(resized) => self.note_taken(resized, new, capacity),
                 None => (self.owners).set(block.addr().get(), self.station.number, capacity),

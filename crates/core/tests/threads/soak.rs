@@ -10,7 +10,7 @@ use fastrand::Rng;
 use tagheap_core::design::Design;
 use tagheap_core::layout::{GlobalLayout, Wide16};
 
-use crate::support::{Block, Global, KIB, used};
+use crate::support::{Block, Global, KIB, elsewhere, used};
 
 fn size(rng: &mut Rng) -> usize {
     let largest = match rng.u32(..1000) {
@@ -91,6 +91,23 @@ fn tlsf() {
 }
 
 #[test]
-fn a_design_that_needs_the_layout() {
+fn designs_that_need_the_layout() {
     soak::<tagheap_buddy::Buddy>();
+    soak::<tagheap_small::Small>();
+}
+
+/// The cache serves and resizes blocks behind the heap's back, so the size that a caller gives back is
+/// not one that the heap may trust.
+#[test]
+fn blocks_that_the_cache_resized_go_back_to_the_heap() {
+    let heap = &Global::<tagheap_hybrid::Hybrid<GlobalLayout>>::new();
+    elsewhere(|| drop(Block::new(heap, 8)));
+    let mut held: Vec<_> = (0..6000)
+        .map(|index| Block::new(heap, 32 + index % 400))
+        .collect();
+    for block in &mut held {
+        block.resize(block.layout.size() * 3 / 4);
+    }
+    drop(held);
+    assert_eq!((heap.check(), used(heap)), (Ok(()), vec![]));
 }
