@@ -56,7 +56,10 @@ pub(crate) fn has_ended(serial: u32) -> bool {
                 && *libc::__errno_location() == libc::ESRCH
         });
     #[cfg(not(all(target_os = "linux", not(miri))))]
-    return (serial, false).1;
+    {
+        let _ = serial;
+        false
+    }
 }
 
 #[cfg(unix)]

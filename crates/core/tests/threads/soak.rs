@@ -96,8 +96,7 @@ fn designs_that_need_the_layout() {
     soak::<tagheap_small::Small>();
 }
 
-/// The cache serves and resizes blocks behind the heap's back, so the size that a caller gives back is
-/// not one that the heap may trust.
+/// More are freed than the cache holds, each with a size that the heap was never asked for.
 #[test]
 fn blocks_that_the_cache_resized_go_back_to_the_heap() {
     let heap = &Global::<tagheap_hybrid::Hybrid<GlobalLayout>>::new();
