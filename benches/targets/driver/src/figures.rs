@@ -161,8 +161,8 @@ fn replay_all(program: &Program, wanted: u32, jobs: &[Job], traces: &mut [Replay
     let next = || queue.lock().ok()?.next();
     let work = || -> Result<()> {
         while let Some((job, trace)) = next() {
-            if wanted == wanted::INSTRUCTIONS && !job.fits_the_board() {
-                eprintln!("{}: too large for the Cortex-M board", trace.name);
+            if let Some(what) = job.too_large_for(wanted) {
+                eprintln!("{}: too large for {what}", trace.name);
                 continue;
             }
             let printed = program.run(Some(job.write(wanted)?.path()));

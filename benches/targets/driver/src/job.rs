@@ -7,7 +7,7 @@ use tagheap_trace::{OpKind, Trace};
 use tempfile::NamedTempFile;
 
 use crate::Result;
-use crate::format::{BOARD_RAM, Header, Step, call};
+use crate::format::{BOARD_RAM, Header, Step, call, wanted};
 
 /// What `malloc` gives on these targets, for a trace that states none.
 const DEFAULT_ALIGN: u64 = 8;
@@ -74,10 +74,18 @@ impl Job {
         self.steps.len()
     }
 
-    /// Whether the board has room for the job and an arena of twice its peak.
-    pub(crate) fn fits_the_board(&self) -> bool {
-        let (steps, slots) = (size_of_val(&self.steps[..]), 4 * self.slots as usize);
-        steps + slots + 2 * self.peak as usize + (128 << 10) <= BOARD_RAM.len()
+    /// What the job is too large for, if a failure would say nothing about the allocator.
+    pub(crate) fn too_large_for(&self, wanted: u32) -> Option<&'static str> {
+        let peak = u64::from(self.peak);
+        let own = size_of_val(&self.steps[..]) as u64 + 4 * u64::from(self.slots);
+        let with_arena = own + 2 * peak + (2 << 20);
+        let (fits, what) = match wanted {
+            wanted::INSTRUCTIONS => (with_arena <= BOARD_RAM.len() as u64, "the Cortex-M board"),
+            wanted::SPEED => (with_arena < 2 << 30, "an arena of twice its peak"),
+            wanted::GROWING => (peak <= 64 << 20, "all the growing heaps in one memory"),
+            _ => return None,
+        };
+        (!fits).then_some(what)
     }
 
     pub(crate) fn write(&self, wanted: u32) -> Result<NamedTempFile> {
@@ -138,6 +146,24 @@ mod tests {
             [call::DEALLOC, 1, 20, 64],
         ];
         assert_eq!(calls("a 0 10\nr 0 20 64\nf 0"), expected);
+    }
+
+    #[test]
+    fn a_large_trace_is_left_out_only_where_it_cannot_fit() {
+        let left_out = |size: u32| {
+            let job = job(&format!("a 0 {size}")).unwrap();
+            [
+                wanted::INSTRUCTIONS,
+                wanted::GROWING,
+                wanted::SPEED,
+                wanted::ARENA,
+            ]
+            .map(|wanted| job.too_large_for(wanted).is_some())
+        };
+        assert_eq!(left_out(6 << 20), [false; 4]);
+        assert_eq!(left_out(8 << 20), [true, false, false, false]);
+        assert_eq!(left_out(65 << 20), [true, true, false, false]);
+        assert_eq!(left_out(1 << 30), [true, true, true, false]);
     }
 
     #[test]
