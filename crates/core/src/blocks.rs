@@ -200,7 +200,7 @@ impl<'heap, L: BlockLayout> Blocks<'heap, L> {
         for unit in 0..count {
             // SAFETY: both ranges are in the heap, and aligned. Being volatile keeps the compiler
             // from calling `memmove` after all.
-            unsafe { to.add(unit).write_volatile(from.add(unit).read_volatile()) };
+            unsafe { to.add(unit).write(from.add(unit).read_volatile()) };
         }
         count * size_of::<T>()
     }
