@@ -24,7 +24,7 @@ fn order(number: u64) -> String {
         .to_string()
 }
 
-fn add(mut groups: Groups, line: &String) -> Groups {
+fn add(mut groups: Groups, line: &str) -> Groups {
     let order: Value = serde_json::from_str(line).expect("the orders are JSON");
     let customer = order["customer"].as_str().unwrap_or_default().to_owned();
     groups.entry(customer).or_default().push(order);
@@ -50,7 +50,7 @@ pub(crate) fn run(threads: usize) -> u64 {
     let day = |day: u64| {
         let numbers = (day * 4000..(day + 1) * 4000).into_par_iter();
         let lines: Vec<String> = numbers.map(order).collect();
-        let groups = lines.par_iter().fold(Groups::new, add);
+        let groups = lines.par_iter().map(String::as_str).fold(Groups::new, add);
         let groups = groups.reduce(Groups::new, merge);
         groups.into_par_iter().map(report).sum::<u64>()
     };

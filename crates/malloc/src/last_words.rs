@@ -27,10 +27,11 @@ impl Allocator for LastWords<'_> {
     unsafe fn free(&mut self, _: Block) {}
 
     unsafe fn usable_size(&mut self, block: Block) -> usize {
+        if !self.0.contains(block) {
+            return 0;
+        }
         // SAFETY: as above.
-        (self.0.contains(block))
-            .then(|| unsafe { self.0.usable_size(block) })
-            .unwrap_or(0)
+        unsafe { self.0.usable_size(block) }
     }
 
     fn trim(&mut self) {}
