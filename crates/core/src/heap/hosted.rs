@@ -163,7 +163,7 @@ impl<D: Design, S: Source> Heap<D, S> {
                 .then(|| self.mapping_at(block.addr().get()))
             {
                 Some(Some(mapping)) => self.resize_mapping(mapping, old, new),
-                _ => self.outgrow_range(block, old, new).or_else(|| {
+                _ => self.move_to_mapping(block, old, new).or_else(|| {
                     self.in_range_of(block, |range| range.resize_here(block, old, new))?
                 }),
             };
@@ -185,9 +185,11 @@ impl<D: Design, S: Source> Heap<D, S> {
             let remapped = self
                 .unbounded_mut()?
                 .remap(mapping, new.align_to(D::ALIGN).ok()?);
+            // Only a mapping may have room to spare: a design must get back the size that it was asked for.
             remapped.or_else(|| {
-                let roomy = Layout::from_size_align(mapping.roomy(new.size()), new.align());
-                self.relocate(mapping.start, old, roomy.ok()?)
+                let roomy = Layout::from_size_align(mapping.roomy(new.size()), new.align()).ok()?;
+                (new.size() > mapping.bytes)
+                    .then(|| self.move_to_mapping(mapping.start, old, roomy))?
             })
         }
     }
@@ -198,7 +200,7 @@ impl<D: Design, S: Source> Heap<D, S> {
     /// # Safety
     ///
     /// As for [`reallocate`](Self::reallocate).
-    unsafe fn outgrow_range(&mut self, block: Block, old: Layout, new: Layout) -> Option<Block> {
+    unsafe fn move_to_mapping(&mut self, block: Block, old: Layout, new: Layout) -> Option<Block> {
         // SAFETY: the caller's block is live, and the new one is larger.
         unsafe {
             let kept = self.capacity(block, old);

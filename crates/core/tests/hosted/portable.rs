@@ -1,9 +1,10 @@
 //! What holds on every system, as the heap itself tells it.
 
-use std::alloc::GlobalAlloc;
+use std::alloc::{GlobalAlloc, Layout};
 use std::mem::MaybeUninit;
 use std::ptr::NonNull;
 
+use tagheap_core::design::Design;
 use tagheap_core::layout::{GlobalLayout, Textbook16};
 use tagheap_core::source::Reserved;
 use tagheap_core::{Heap, PieceKind, Rule};
@@ -68,6 +69,35 @@ fn a_huge_block_is_in_the_heap_until_it_is_freed() {
         (heap.source().held_bytes(), heap.heap_bytes()),
         (0, 40 * MIB)
     );
+}
+
+/// No system remaps at the larger alignment, and only Linux at the smaller.
+fn frees_all_of_a_block_that_grew<D: Design>() {
+    for (align, steps) in [8, 128 * KIB]
+        .into_iter()
+        .flat_map(|align| (1..40).map(move |steps| (align, steps)))
+    {
+        let mut heap = Heap::<D, _>::new(Reserved::new());
+        let layout = |step: usize| Layout::from_size_align((240 + 11 * step) * KIB, align).unwrap();
+        let mut block = heap.allocate(layout(0)).unwrap();
+        // SAFETY: the block is live until it is freed, and has the layout of the last step.
+        unsafe {
+            for step in 0..steps {
+                block = heap
+                    .reallocate(block, layout(step), layout(step + 1))
+                    .unwrap();
+            }
+            heap.deallocate(block, layout(steps));
+        }
+        assert_eq!(heap.check(), Ok(()));
+        heap.walk(|piece| assert_ne!(piece.kind(), PieceKind::Used, "{align} {steps}"));
+    }
+}
+
+#[test]
+fn a_design_that_needs_the_layout_is_never_asked_for_more_than_the_caller_gives_back() {
+    frees_all_of_a_block_that_grew::<tagheap_small::Small>();
+    frees_all_of_a_block_that_grew::<tagheap_buddy::Buddy>();
 }
 
 #[test]
