@@ -71,7 +71,7 @@ impl Owners {
         let entry = self.entry(block.addr().get(), false)?.load(Relaxed);
         Some(Owner {
             number: u32::from(entry >> SIZE_BITS).checked_sub(1)?,
-            bytes: 1 << (entry & SIZE_MASK),
+            bytes: 1 << u32::from(entry & SIZE_MASK).min(usize::BITS - 1),
         })
     }
 

@@ -106,7 +106,7 @@ impl<H: Member> Pool<H> {
 
     /// The sum of the heaps' high-water marks. It disturbs no thread.
     pub fn heap_bytes(&self) -> usize {
-        (self.stations().map(|station| station.peak.load(Relaxed))).sum()
+        (self.stations().map(|station| station.peak.load(Relaxed))).fold(0, usize::saturating_add)
     }
 
     /// The counts so far, which include this call's own pause.

@@ -154,7 +154,7 @@ impl<H: Member> Pool<H> {
         let estate = self.station(number);
         if let Some((seat, home)) = self.tenancy()
             && number != COMMON
-            && estate.in_use() > 2 * home.in_use()
+            && estate.in_use() / 2 > home.in_use()
             && (estate.tenant()).is_none_or(|last| has_ended(last.serial.load(Relaxed)))
         {
             self.move_over(seat, home, estate);
