@@ -26,7 +26,9 @@ use crate::{Piece, PieceKind, Source, Violation};
 ///   A request for no bytes gets a block of its own too.
 /// - A failed request leaves every block as it was.
 /// - The design may be moved, so it keeps no pointer to itself or to the source.
-/// - [`reach`](Self::reach) and [`survey`](Self::survey) tell the truth, as each describes.
+/// - [`reach`](Self::reach) and [`survey`](Self::survey) tell the truth, as each describes. So does
+///   each provided method that is replaced: a heap for threads frees a block where
+///   [`contains`](Self::contains) finds it.
 /// - Each method is sound on any state that its own methods can produce from [`EMPTY`](Self::EMPTY)
 ///   and one [`Memory`]. None unwinds.
 pub unsafe trait Design: Sized {

@@ -54,7 +54,8 @@ use crate::{Audit, Block, BlockLayout, Blocks, Offset, PieceKind, Region, Source
 ///
 /// - `allocate`, `free`, `resize` and `usable_size` keep the promises of the [`Heap`](crate::Heap)
 ///   methods of those names. Every payload is aligned for the layout too, and keeps its usable size
-///   until it is resized.
+///   until it is resized. [`free_sized`](Self::free_sized) keeps those of `free`, and for a live
+///   payload [`live_size`](Self::live_size) gives its usable size or nothing.
 /// - [`block_of`](Self::block_of) names a block only if all of its payload is the owner's. A region
 ///   may then resize it without a call of [`resize`](Self::resize).
 /// - If such a block has over 4096 bytes and the heap grew for it, `allocate` has left the new memory
