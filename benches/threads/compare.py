@@ -64,7 +64,7 @@ def build() -> dict[str, Contender]:
 def program(workload: str, threads: int, binary: str) -> Program:
     if workload == "perl":
         perl = PROGRAMS["perl"]
-        return replace(perl, command=f"{perl.command} {threads if threads > 1 else ''}", large=6400 // threads)
+        return replace(perl, command=f"{perl.command} {threads if threads > 1 else ''}", large=4480 // threads)
     command = shlex.join([str(TARGET / "release" / binary), workload, str(threads)])
     return Program(command, lambda folder, size: None, 0, 0)
 

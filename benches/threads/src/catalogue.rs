@@ -54,5 +54,5 @@ pub(crate) fn run(threads: usize) -> u64 {
         let groups = groups.reduce(Groups::new, merge);
         groups.into_par_iter().map(report).sum::<u64>()
     };
-    (0..5).map(day).sum()
+    (0..3).map(day).sum()
 }

@@ -19,7 +19,7 @@ pub(crate) fn replace(threads: usize) -> u64 {
             let size = sizes[(bits >> 10) % 8192].into();
             renew(&mut slots[bits % 1024], size, Block::new)
         };
-        (0..16_000_000 / threads).map(turn).sum()
+        (0..9_600_000 / threads).map(turn).sum()
     })
 }
 
@@ -64,7 +64,7 @@ pub(crate) fn batches(threads: usize) -> u64 {
         let (mut blocks, mut bytes) = (Vec::with_capacity(1600), 0);
         for size in [16, 32, 64] {
             for count in [25, 100, 400, 1600] {
-                for _ in 0..1_600_000 / threads / count {
+                for _ in 0..1_024_000 / threads / count {
                     blocks.extend((0..count).map(|_| Some(Block::new(size))));
                     blocks[..count / 2].fill_with(|| None);
                     while blocks.pop().is_some() {}

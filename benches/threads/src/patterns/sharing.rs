@@ -44,7 +44,7 @@ pub(crate) fn inherit(threads: usize) -> u64 {
         Line {
             slots: (0..5000).map(first).collect(),
             rng,
-            turns_left: 8_000_000 / threads,
+            turns_left: 6_400_000 / threads,
             bytes: 0,
             done: done.clone(),
         }
@@ -67,7 +67,7 @@ fn mixed_size(rng: &mut Rng) -> usize {
     (8 << rng.u32(..5)) * factor
 }
 
-/// Ten phases of new threads, which fill blocks of very mixed sizes, keep some, free some, and swap
+/// Six phases of new threads, which fill blocks of very mixed sizes, keep some, free some, and swap
 /// some through a table that outlasts them.
 pub(crate) fn phases(threads: usize) -> u64 {
     let table: Vec<_> = (0..1000).map(|_| Mutex::new(None)).collect();
@@ -93,13 +93,13 @@ pub(crate) fn phases(threads: usize) -> u64 {
         bytes
     };
     let phase = |phase| on_threads(threads, |index| work(phase * threads + index));
-    (0..10).map(phase).sum()
+    (0..6).map(phase).sum()
 }
 
 /// Half of the threads allocate blocks of 64 bytes, and the others free them. They pass in parcels of
 /// 4,096, through a queue that holds 100. One thread does both in turn.
 pub(crate) fn hand_off(threads: usize) -> u64 {
-    const PARCELS: usize = 1920;
+    const PARCELS: usize = 1280;
     let parcel = || (0..4096).map(|_| Block::new(64)).collect::<Vec<_>>();
     let bytes = |parcel: Vec<Block>| 64 * parcel.len() as u64;
     if threads == 1 {

@@ -64,6 +64,51 @@ fn the_holes_of_an_owner_that_sleeps_serve_another_thread() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn a_thread_inherits_the_heap_whose_blocks_it_replaces() {
+    let heap = &<Global>::new();
+    let _first = Block::new(heap, 8);
+    thread::scope(|scope| {
+        // The heir starts first, so that it cannot get the address and the seat of the other.
+        let (bequest, inheritance) = mpsc::channel::<(Vec<Block<'_>>, libc::c_long)>();
+        let heir = scope.spawn(move || {
+            let (mut blocks, ended) = inheritance.recv().unwrap();
+            // The system may know of a thread for a moment after it was joined.
+            while std::fs::exists(format!("/proc/self/task/{ended}")).unwrap() {
+                thread::yield_now();
+            }
+            blocks
+                .iter_mut()
+                .for_each(|block| *block = Block::new(heap, 400));
+        });
+        // SAFETY: it takes no argument.
+        let this_thread = || unsafe { libc::syscall(libc::SYS_gettid) };
+        let estate = elsewhere(|| (blocks(heap, 8 * MIB, 400), this_thread()));
+        bequest.send(estate).unwrap();
+        heir.join().unwrap();
+    });
+    assert!(heap.traffic().posted < 4000, "{:?}", heap.traffic());
+    assert_within(heap, 9 * MIB);
+}
+
+#[test]
+fn a_freed_buffer_serves_any_thread() {
+    let heap = &<Global>::new();
+    let buffer = || {
+        drop(Block::with(
+            heap,
+            std::alloc::Layout::new::<[u8; 8 * MIB]>(),
+            1,
+        ))
+    };
+    elsewhere(|| drop(Block::new(heap, 8)));
+    thread::scope(|scope| {
+        let _asleep: Vec<_> = (0..6).map(|_| then_sleep(scope, buffer)).collect();
+        assert_within(heap, 16 * MIB);
+    });
+}
+
+#[test]
 fn five_thousand_short_threads_share_a_few_heaps() {
     let heap = &<Global>::new();
     let mut survivors = Vec::new();
