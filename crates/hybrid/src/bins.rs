@@ -21,11 +21,31 @@ const FIRST_COARSE: usize = 44;
 /// How many blocks of a bin are compared. It bounds the time of a request.
 const SCAN: usize = 8;
 
+/// Above this size a bin keeps its smallest block first. That is the one to cut, as it has been cut
+/// already. Up to it, little is lost by spoiling a hole, and the comparison would slow most frees.
+const LARGEST_UNORDERED: usize = 1024;
+
 /// The number of a bin. A request works it out once, and passes it on with its size.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Bin(usize);
 
 impl Bin {
+    /// Halves the bins from the first coarse one on, and ends them at the last.
+    const BY_FINE_BIN: &[u8; 256] = &{
+        let mut bins = [0; 256];
+        let mut fine = 0;
+        while fine < bins.len() {
+            let bin = if fine < FIRST_COARSE {
+                fine
+            } else {
+                (fine + FIRST_COARSE) / 2
+            };
+            bins[fine] = if bin < BINS { bin } else { BINS - 1 } as u8;
+            fine += 1;
+        }
+        bins
+    };
+
     #[inline(always)]
     pub(crate) fn of_size<L: BlockLayout>(size: usize) -> Self {
         Self::of_units(size / L::ALIGN)
@@ -50,9 +70,7 @@ impl Bin {
     const fn of_units(units: usize) -> Self {
         let shift = (units | (1 << STEP_BITS)).ilog2() - STEP_BITS;
         let bin = ((shift as usize) << STEP_BITS) + (units >> shift);
-        let coarse = (bin + FIRST_COARSE) / 2;
-        let bin = if coarse < bin { coarse } else { bin };
-        Self(if bin < BINS { bin } else { BINS - 1 })
+        Self(Self::BY_FINE_BIN[bin % 256] as usize)
     }
 
     #[inline(always)]
@@ -72,7 +90,6 @@ impl Bin {
 pub(crate) struct Bins<L: BlockLayout> {
     /// Bit `n` is set when `lists[n]` has a block.
     occupied: u64,
-    /// A block goes first in its list only if it is no larger than the one that is.
     lists: FreeLists<L, BINS>,
     /// A free block that is in no list, so that cutting it changes none. Small blocks that are made
     /// together then lie together, and leave the other holes whole.
@@ -89,7 +106,11 @@ impl<L: BlockLayout> Bins<L> {
     #[inline(always)]
     pub(crate) fn insert(&mut self, blocks: Blocks<'_, L>, block: Block) {
         let index = Bin::of_size::<L>(blocks.size(block)).index();
-        self.lists.push_behind_smaller(blocks, index, block);
+        if blocks.size(block) <= LARGEST_UNORDERED {
+            self.lists.push(blocks, index, block);
+        } else {
+            self.lists.push_behind_smaller(blocks, index, block);
+        }
         self.occupied |= 1 << index;
     }
 
@@ -143,12 +164,6 @@ impl<L: BlockLayout> Bins<L> {
         self.above(bin).is_some()
     }
 
-    /// Whether `bin` or a higher one has a block.
-    #[inline(always)]
-    pub(crate) fn has_block_from(&self, bin: Bin) -> bool {
-        self.occupied >> bin.index() != 0
-    }
-
     /// Whether [`find`](Self::find) would give a block. The bitmap usually says.
     #[inline(always)]
     pub(crate) fn has_fit(&self, blocks: Blocks<'_, L>, size: usize) -> bool {
@@ -175,8 +190,7 @@ impl<L: BlockLayout> Bins<L> {
     #[inline(always)]
     pub(crate) fn find(&self, blocks: Blocks<'_, L>, bin: Bin, size: usize) -> Option<Block> {
         let listed = (self.best_in(blocks, bin, size)).or_else(|| self.first_above(bin));
-        let tighter = |&hole: &Block| listed.is_none_or(|it| blocks.size(hole) < blocks.size(it));
-        self.current(blocks, size).filter(tighter).or(listed)
+        self.tighter_with_current(blocks, listed, size)
     }
 
     /// The smallest accepted block among the first few of the two lowest bins that may have one, and
@@ -196,9 +210,12 @@ impl<L: BlockLayout> Bins<L> {
         };
         let bin = Bin::of_size::<L>(size);
         let listed = best_in(bin).or_else(|| best_in(self.above(bin)?));
-        let tighter = |&hole: &Block| listed.is_none_or(|it| blocks.size(hole) < blocks.size(it));
-        let current = self.current(blocks, size).filter(|&hole| accept(hole));
-        current.filter(tighter).or(listed)
+        match self.current.block() {
+            Some(hole) if blocks.size(hole) >= size && accept(hole) => {
+                self.tighter_with_current(blocks, listed, size)
+            }
+            _ => listed,
+        }
     }
 
     pub(crate) fn search(
@@ -210,6 +227,18 @@ impl<L: BlockLayout> Bins<L> {
         let lists = &self.lists.lists()[Bin::of_size::<L>(size).index()..];
         FreeList::search(lists, blocks, size, &mut accept)
             .or_else(|| self.current(blocks, size).filter(|&hole| accept(hole)))
+    }
+
+    /// `listed`, or the current hole if that has `size` bytes and is smaller.
+    #[inline(always)]
+    fn tighter_with_current(
+        &self,
+        blocks: Blocks<'_, L>,
+        listed: Option<Block>,
+        size: usize,
+    ) -> Option<Block> {
+        let tighter = |&hole: &Block| listed.is_none_or(|it| blocks.size(hole) < blocks.size(it));
+        self.current(blocks, size).filter(tighter).or(listed)
     }
 
     #[inline(always)]

@@ -24,12 +24,16 @@ const SAFE_SHARE: usize = 4;
 /// In an arena that is nearly full, any uncached block pauses the cache for this many calls at least.
 const CALLS_WHEN_SHORT: usize = 8;
 
-/// A block above this share of the heap goes to the far end of its hole.
+/// A block above this share of the heap goes to the far end of its hole. For smaller ones that costs
+/// more than it saves: a block there cannot grow upward, and splits the hole if it shrinks.
 const DOMINANT_SHARE: usize = 4;
+
+/// The same in an arena that is nearly full, where the heap cannot grow past a split hole.
+const DOMINANT_SHARE_WHEN_SHORT: usize = 32;
 
 impl<L: BlockLayout> Hybrid<L> {
     /// Allocates a block of a block size.
-    #[inline(never)]
+    #[inline(always)]
     pub(crate) fn allocate_large<S: Source>(
         &mut self,
         region: &mut Region<L, S>,
@@ -42,19 +46,12 @@ impl<L: BlockLayout> Hybrid<L> {
         self.place(region, size)
     }
 
-    #[inline(always)]
-    fn place<S: Source>(&mut self, region: &mut Region<L, S>, size: usize) -> Link<L> {
-        let bin = Bin::of_size::<L>(size);
-        if self.bins.has_block_from(bin) || self.bins.current(region.blocks(), size).is_some() {
-            self.take_fit(region, bin, size)
-        } else {
-            self.take_top(region, size)
-        }
-    }
-
     #[inline(never)]
-    fn take_fit<S: Source>(&mut self, region: &mut Region<L, S>, bin: Bin, size: usize) -> Link<L> {
-        match self.bins.find(region.blocks(), bin, size) {
+    fn place<S: Source>(&mut self, region: &mut Region<L, S>, size: usize) -> Link<L> {
+        match self
+            .bins
+            .find(region.blocks(), Bin::of_size::<L>(size), size)
+        {
             Some(block) => Link::to(region.take(self, block, size).payload()),
             None => self.take_top(region, size),
         }
@@ -79,7 +76,7 @@ impl<L: BlockLayout> Hybrid<L> {
 
     /// Leaves the rest of the hole below the block. Small blocks are cut from the low end of that,
     /// so those that outlive the block lie at the edge of its hole, and not in the middle.
-    #[inline(never)]
+    #[inline(always)]
     fn place_high<S: Source>(&mut self, region: &mut Region<L, S>, size: usize) -> Link<L> {
         let bin = Bin::of_size::<L>(size);
         if let Some(hole) = self.bins.find(region.blocks(), bin, size) {
@@ -87,8 +84,10 @@ impl<L: BlockLayout> Hybrid<L> {
         }
         // More top space than this is worth keeping: the heap grows by less for the next large block.
         let rest = region.top_space().saturating_sub(size) & !(L::ALIGN - 1);
-        let gap = (L::MIN_BLOCK..=size / 2).contains(&rest);
-        let gap = gap.then(|| region.bump(self, rest)).flatten();
+        if !(L::MIN_BLOCK..=size / 2).contains(&rest) {
+            return self.take_top(region, size);
+        }
+        let gap = region.bump(self, rest);
         let block = self.take_top(region, size);
         if let Some(gap) = gap {
             self.release(region, gap);
@@ -98,7 +97,10 @@ impl<L: BlockLayout> Hybrid<L> {
 
     #[inline(always)]
     fn is_dominant<S: Source>(region: &Region<L, S>, size: usize) -> bool {
-        size > LARGEST_COMMON && size > region.heap_bytes() / DOMINANT_SHARE
+        let heap = region.heap_bytes();
+        size > LARGEST_COMMON
+            && (size > heap / DOMINANT_SHARE
+                || size > heap / DOMINANT_SHARE_WHEN_SHORT && Self::is_short(region, size))
     }
 
     /// Whether [`make_way`](Self::make_way) has anything to do.
@@ -115,8 +117,15 @@ impl<L: BlockLayout> Hybrid<L> {
     /// Whether the arena is nearly full, so that the next badly placed block may fail a request.
     #[inline(always)]
     fn is_short<S: Source>(region: &Region<L, S>, from_top: usize) -> bool {
-        let safe = region.heap_bytes() / SAFE_SHARE;
-        safe != 0 && region.ungranted().saturating_add(region.top_space()) < safe + from_top
+        // A hosted heap is seldom short, and would have to ask the system.
+        if S::RETAINS.is_some() {
+            return false;
+        }
+        let (left, safe) = (
+            region.ungranted(),
+            region.heap_bytes() / SAFE_SHARE + from_top,
+        );
+        left < safe && region.top_space() < safe - left
     }
 
     /// Comes before a block that [may shape the heap](Self::may_shape_heap) is placed or freed, which

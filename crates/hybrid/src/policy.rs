@@ -31,7 +31,7 @@ use crate::runs::Runs;
 ///
 /// - One call can take time in proportion to the blocks freed before it, when it empties the cache.
 ///   Where each call has a deadline, use `tagheap-tlsf`.
-/// - In a heap of a few kilobytes, its state and its cache cost more than its slots save.
+/// - In a heap of a few kilobytes, its state is felt. There, use `tagheap-small`.
 #[derive(Debug)]
 pub struct Hybrid<L: BlockLayout = Compact16> {
     pub(crate) cache: Cache<L>,

@@ -7,7 +7,7 @@ use crate::class::Class;
 
 /// The heap passes its high-water mark only while freed blocks in the cache are under this share of
 /// it, so that it does not grow for space that it already has.
-const CACHE_SHARE: usize = 1024;
+const CACHE_SHARE: usize = 512;
 
 /// From this share of the heap, one pass over all blocks is quicker than merging each by itself.
 const DENSE_SHARE: usize = 4;
@@ -76,6 +76,8 @@ impl<L: BlockLayout> Hybrid<L> {
     /// Empties the stacks of blocks. The rare slot among them moves to a stack of slots.
     #[inline(never)]
     fn sweep_blocks<S: Source>(&mut self, region: &mut Region<L, S>) {
+        // About the number of blocks, were they of the usual small sizes.
+        self.pause.charge(self.cache.weight() / 8);
         let mut classes = Class::blocks();
         let mut current = classes.next();
         region.release_all(self, |hybrid, blocks| {
@@ -85,7 +87,6 @@ impl<L: BlockLayout> Hybrid<L> {
                     continue;
                 };
                 let Some(class) = hybrid.runs.map.slot_class(blocks, member) else {
-                    hybrid.pause.charge(1);
                     hybrid.demand.remove_block(blocks, Block::at(member));
                     return Some(Block::at(member));
                 };
