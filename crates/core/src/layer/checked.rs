@@ -216,7 +216,7 @@ impl Hooks for Checked {
                 return visit(piece);
             }
             Envelope::each_in(heap, piece, |block, envelope| match envelope {
-                Ok(envelope) if envelope.state == State::Live => {
+                Some(Ok(envelope)) if envelope.state == State::Live => {
                     let front = envelope.front();
                     let end = front + envelope.size.max(1);
                     visit(block.part(0, front, PieceKind::Overhead));
@@ -235,7 +235,9 @@ impl Hooks for Checked {
         heap.survey(|piece| {
             if verdict.is_ok() && piece.kind() == PieceKind::Used {
                 Envelope::each_in(heap, piece, |_, envelope| {
-                    verdict = verdict.and_then(|()| envelope?.verify());
+                    if let Some(envelope) = envelope {
+                        verdict = verdict.and_then(|()| envelope?.verify());
+                    }
                 });
             }
         });

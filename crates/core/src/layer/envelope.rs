@@ -12,7 +12,7 @@ use core::alloc::Layout;
 use core::ptr::NonNull;
 
 use super::{Misuse, MisuseKind};
-use crate::design::Design;
+use crate::design::{Design, Promise};
 use crate::{AllocError, Heap, Piece, PieceKind, Source};
 
 pub(super) const HEADER: usize = size_of::<Header>();
@@ -35,25 +35,27 @@ pub(super) enum State {
 pub(super) struct Shape(usize);
 
 impl Shape {
-    const ALIGN_BITS: u32 = usize::BITS.ilog2();
+    /// A shape is odd, which tells a block from a space between blocks.
+    const MARK: usize = 1;
+    const ROOM_SHIFT: u32 = 1 + usize::BITS.ilog2();
 
     /// No room, and the alignment `align` or that of a header.
     pub(super) fn aligned(align: usize) -> Self {
-        Self(align.max(align_of::<Header>()).ilog2() as usize)
+        Self((align.max(align_of::<Header>()).ilog2() as usize) << 1 | Self::MARK)
     }
 
     /// The same alignment with `room` to spare, or as much of it as can be recorded.
     pub(super) fn with_room(self, room: usize) -> Self {
-        let room = room.min(usize::MAX >> Self::ALIGN_BITS);
-        Self(room << Self::ALIGN_BITS | self.align().ilog2() as usize)
+        let room = room.min(usize::MAX >> Self::ROOM_SHIFT);
+        Self(room << Self::ROOM_SHIFT | Self::aligned(self.align()).0)
     }
 
     pub(super) fn room(self) -> usize {
-        self.0 >> Self::ALIGN_BITS
+        self.0 >> Self::ROOM_SHIFT
     }
 
     pub(super) fn align(self) -> usize {
-        1 << (self.0 % usize::BITS as usize)
+        1 << (self.0 / 2 % usize::BITS as usize)
     }
 
     /// The bytes before the payload.
@@ -151,34 +153,51 @@ impl Envelope {
             .ok_or(Misuse::new(kind, address))
     }
 
-    /// Shows `visit` each block in a used piece of the heap, with its envelope. After a damaged one
-    /// the rest of the piece counts as its block.
+    /// Shows `visit` each block in a used piece of the heap, with its envelope, and each space that
+    /// is too small for a block, with none. After a damaged block the rest of the piece counts as it.
     pub(super) fn each_in<D: Design, S: Source>(
         heap: &Heap<D, S>,
         piece: Piece,
-        mut visit: impl FnMut(Piece, Result<Self, Misuse>),
+        mut visit: impl FnMut(Piece, Option<Result<Self, Misuse>>),
     ) {
         let mut done = 0;
         while done < piece.size() {
-            let (address, left) = (piece.address() + done, piece.size() - done);
-            let envelope = Self::first_in(heap, address, left);
-            let size = envelope.map_or(left, |envelope| {
-                // SAFETY: the seal shows that this is a block of the heap, and what fits it.
-                let size = unsafe { heap.capacity(envelope.block(), envelope.outer()) };
-                size + Self::space_at(heap, address + size, left.saturating_sub(size))
+            let space = Self::space_at(heap, piece.address() + done, piece.size() - done);
+            if space != 0 {
+                visit(piece.part(done, space, PieceKind::Used), None);
+                done += space;
+            }
+            let left = piece.size() - done;
+            if left == 0 {
+                return;
+            }
+            let envelope = Self::first_in(heap, piece.address() + done, left);
+            // SAFETY: the seal shows that this is a block of the heap, and what fits it.
+            let size = envelope.map_or(left, |envelope| unsafe {
+                heap.capacity(envelope.block(), envelope.outer())
             });
-            visit(piece.part(done, size, PieceKind::Used), envelope);
+            visit(piece.part(done, size, PieceKind::Used), Some(envelope));
             done += size;
         }
     }
 
-    /// The bytes from `start` to the next block, among `bytes` of a used piece. It may include spaces
-    /// that are too small for a block.
+    /// The bytes from `start` to the next block, among the last `bytes` of a used piece.
     fn space_at<D: Design, S: Source>(heap: &Heap<D, S>, start: usize, bytes: usize) -> usize {
-        (0..D::MIN_BLOCK.min(bytes))
-            .step_by(D::ALIGN)
-            .find(|skip| Self::first_in(heap, start + skip, bytes - skip).is_ok())
-            .unwrap_or(0)
+        if !D::WAIVES.contains(&Promise::SeparateBlocks) {
+            return 0;
+        }
+        let most = bytes.min(D::MIN_BLOCK.saturating_sub(D::ALIGN));
+        (0..most)
+            .step_by(size_of::<Shape>())
+            .find(|skip| Self::shape_at(heap, start + skip).is_some())
+            .unwrap_or(most)
+    }
+
+    /// The word at `address`, which starts a block or lies in a space, if it starts a block.
+    fn shape_at<D: Design, S: Source>(heap: &Heap<D, S>, address: usize) -> Option<Shape> {
+        let word = heap.reach(address, size_of::<Shape>())?;
+        // SAFETY: `wrap` wrote the first word of every block, and the design those of a space.
+        Some(unsafe { word.cast::<Shape>().read() }).filter(|shape| shape.0 & Shape::MARK != 0)
     }
 
     /// The envelope of the block at `start`, which has at most `bytes`.
@@ -187,10 +206,8 @@ impl Envelope {
         start: usize,
         bytes: usize,
     ) -> Result<Self, Misuse> {
-        let front = heap
-            .reach(start, HEADER)
-            // SAFETY: `wrap` wrote the first word of every block.
-            .map(|block| unsafe { block.cast::<Shape>().read() }.front())
+        let front = Self::shape_at(heap, start)
+            .map(Shape::front)
             .filter(|&front| front < bytes);
         let address = start + front.unwrap_or(HEADER);
         Self::open(heap, address).map_err(|_| Misuse::new(MisuseKind::Overrun, address))
