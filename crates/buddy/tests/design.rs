@@ -2,6 +2,7 @@
 
 use std::alloc::Layout;
 use std::mem::MaybeUninit;
+use std::ptr::NonNull;
 
 use tagheap_buddy::{Buddy, Heap, PieceKind, source::Slice};
 
@@ -52,5 +53,20 @@ fn the_checker_notices_any_overwritten_link() {
             blocks[2 * victim].cast::<u32>().add(1).write(junk);
         }
         assert!(heap.check().is_err(), "{junk} in block {victim}");
+    }
+}
+
+/// A `Box` narrows its pointer like this. Only Miri can tell if the copy reads through it too far.
+#[test]
+fn a_block_moves_whole_through_a_pointer_to_part_of_it() {
+    let mut page = Page([MaybeUninit::new(0); 4096]);
+    let mut heap = Heap::<Buddy, _>::new(Slice::new(&mut page.0));
+    let block = heap.allocate(bytes(20)).unwrap();
+    // SAFETY: the block is live, and has 32 usable bytes.
+    unsafe {
+        block.write_bytes(7, 32);
+        let narrow = NonNull::from(block.cast::<[u8; 20]>().as_mut()).cast();
+        let moved = heap.reallocate(narrow, bytes(20), bytes(100)).unwrap();
+        assert_eq!(moved.cast::<[u8; 32]>().read(), [7; 32]);
     }
 }

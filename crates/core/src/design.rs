@@ -115,7 +115,9 @@ pub unsafe trait Design: Sized {
     /// [`heap_bytes`](Self::heap_bytes).
     ///
     /// After [`reclaim`](Self::reclaim), the used pieces are exactly the usable bytes of the live
-    /// blocks: one block each, unless [`Promise::SeparateBlocks`] is waived.
+    /// blocks: one block each, unless [`Promise::SeparateBlocks`] is waived. Then a used piece may
+    /// also hold spaces below [`MIN_BLOCK`](Self::MIN_BLOCK), anywhere in it. They are whole words, to
+    /// each of which the design has written an even number: so a checked heap tells them from blocks.
     fn survey<S: Source>(&self, memory: &Memory<S, Self::Bounds>, visit: impl FnMut(Piece));
 
     /// Checks the design's invariants. It ends, and stays inside the heap, whatever was overwritten.
@@ -263,7 +265,9 @@ pub unsafe fn relocate<D: Design, S: Source>(
     unsafe {
         let kept = design.usable_size(memory, block, old).min(new.size());
         let moved = design.allocate(memory, new)?;
-        block.copy_to_nonoverlapping(moved, kept);
+        // The caller's pointer may cover less than the usable size.
+        let whole = design.reach(memory, block.addr().get(), kept);
+        whole.unwrap_or(block).copy_to_nonoverlapping(moved, kept);
         design.free(memory, block, old);
         Some(moved)
     }

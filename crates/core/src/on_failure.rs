@@ -10,6 +10,8 @@ use crate::stop::without_unwinding;
 /// The hook gets the layout that was asked for, and returns whether to try again: true once it has
 /// freed memory or added a bank. It runs with no lock held, so it may look at the heap, and may
 /// allocate as long as it copes with being called again. If it panics, the program aborts.
+///
+/// Put it outside a [`Recorder`](crate::record::Recorder), which holds a lock around `realloc`.
 #[derive(Debug)]
 pub struct OnFailure<A> {
     allocator: A,

@@ -205,7 +205,8 @@ impl<D: Design, S: Source> Heap<D, S> {
         unsafe {
             let kept = self.capacity(block, old);
             let moved = (new.size() > kept).then(|| self.map_if_wanted(new, true))??;
-            self.unbounded_mut()?.evacuate(block, moved, kept);
+            let whole = self.whole(block);
+            self.unbounded_mut()?.evacuate(whole, moved, kept);
             self.deallocate_anywhere(block, old);
             Some(moved)
         }
@@ -224,10 +225,15 @@ impl<D: Design, S: Source> Heap<D, S> {
         unsafe {
             let kept = self.capacity_anywhere(block, old).min(new.size());
             let moved = self.allocate_anywhere(new, false)?;
-            block.copy_to_nonoverlapping(moved, kept);
+            self.whole(block).copy_to_nonoverlapping(moved, kept);
             self.deallocate_anywhere(block, old);
             Some(moved)
         }
+    }
+
+    /// A pointer to all of a live block. The caller's may cover less than the usable size.
+    fn whole(&self, block: Block) -> Block {
+        self.reach_anywhere(block.addr().get(), 1).unwrap_or(block)
     }
 
     /// Whether `is_in` holds of the further range that has `pointer`, or else `is_mapped` of its mapping.
