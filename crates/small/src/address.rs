@@ -128,18 +128,32 @@ impl Address {
         unsafe { self.0.copy_to_nonoverlapping(target.0, bytes) }
     }
 
-    /// Moves whole words, one at least, to a lower place.
+    /// [`copy_to`](Self::copy_to), for whole words.
+    #[inline(always)]
+    pub(crate) unsafe fn move_apart(self, target: Self, bytes: usize) {
+        // SAFETY: the caller's promise is passed on.
+        unsafe {
+            match cfg!(target_family = "wasm") {
+                true => self.slide_to(target, bytes),
+                false => self.copy_to(target, bytes),
+            }
+        }
+    }
+
+    /// Moves whole words to a place that is lower, or does not overlap.
     ///
     /// # Safety
     ///
     /// Both ranges are the heap's, and are aligned.
     #[inline(always)]
     pub(crate) unsafe fn slide_to(mut self, mut target: Self, bytes: usize) {
-        if !cfg!(target_os = "none") {
+        let is_short = cfg!(target_family = "wasm") && bytes <= 32 * WORD;
+        if !cfg!(target_os = "none") && !is_short {
             // SAFETY: the caller's promise.
             return unsafe { self.0.copy_to(target.0, bytes) };
         }
-        // Firmware would gain 1,600 bytes of `memmove`. Being volatile keeps this from becoming it.
+        // Firmware would gain 1,600 bytes of `memmove`, and WebAssembly's is slow to start. Being
+        // volatile keeps this from becoming it.
         let end = self.plus(bytes);
         while self != end {
             // SAFETY: the caller's promise.

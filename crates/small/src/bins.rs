@@ -40,7 +40,8 @@ impl Bins {
     }
 
     /// The bin for the size of a block.
-    #[inline]
+    #[cfg_attr(for_speed, inline(always))]
+    #[cfg_attr(not(for_speed), inline)]
     pub(crate) fn bin_for(&self, size: usize) -> usize {
         let doublings = (usize::BITS - 1 - (size / MIN_BLOCK).leading_zeros()) as usize;
         let half = (size / WORD) >> doublings & 1;

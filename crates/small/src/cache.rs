@@ -56,7 +56,8 @@ impl<const BITS: usize> Small<BITS> {
     /// # Safety
     ///
     /// The range is a block that is not used afterwards.
-    #[inline]
+    #[cfg_attr(for_speed, inline(always))]
+    #[cfg_attr(not(for_speed), inline)]
     pub(crate) unsafe fn retire<S: Source>(&mut self, block: Address, size: usize) {
         // SAFETY: the caller's promise. The head is valid while blocks are allowed.
         unsafe {

@@ -26,8 +26,9 @@ pub(crate) const SPAN: usize = 8 * MIN_BLOCK;
 pub(crate) struct Map {
     /// Where the byte for address zero would be.
     zero: Address,
-    /// The end of the blocks' memory. The map covers it, and is initialised that far.
+    /// The end of the memory that blocks have had. The map covers it, and is initialised that far.
     pub(crate) limit: Address,
+    /// The length of the ring. A fixed range has none.
     pub(crate) length: usize,
 }
 
@@ -72,13 +73,22 @@ impl Map {
     /// # Safety
     ///
     /// The map covers the range.
-    #[inline]
+    #[cfg_attr(for_speed, inline(always))]
+    #[cfg_attr(not(for_speed), inline)]
     pub(crate) unsafe fn mark<S: Source>(&self, start: Address, end: Address, free: bool) {
-        let (mut word, last) = (start, end.minus(WORD));
-        loop {
+        let mark = |word| {
             let (byte, bit) = (self.byte::<S>(word), bit(word));
             // SAFETY: the caller's promise.
             unsafe { byte.write((byte.read::<u8>() | bit) ^ if free { 0 } else { bit }) };
+        };
+        let (mut word, last) = (start, end.minus(WORD));
+        if cfg!(for_speed) {
+            mark(word);
+            return mark(last);
+        }
+        // A loop is less code.
+        loop {
+            mark(word);
             if word == last {
                 return;
             }

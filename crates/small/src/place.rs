@@ -10,7 +10,8 @@ const SMALL: usize = 16 * WORD;
 
 impl<const BITS: usize> Small<BITS> {
     /// Places a new block. Returns null if there is no room.
-    #[inline]
+    #[cfg_attr(for_speed, inline(always))]
+    #[cfg_attr(not(for_speed), inline)]
     pub(crate) fn obtain<S: Source>(
         &mut self,
         source: &mut S,
@@ -27,7 +28,8 @@ impl<const BITS: usize> Small<BITS> {
 
     /// Takes a block from the cache, or else cuts one from a hole that fits well, or
     /// else from the top space. Returns null if none has room.
-    #[inline]
+    #[cfg_attr(for_speed, inline(always))]
+    #[cfg_attr(not(for_speed), inline)]
     fn place<S: Source>(&mut self, size: usize, align: usize) -> Address {
         if let Some(block) = self.take_cached(size, align) {
             return block;
@@ -55,7 +57,8 @@ impl<const BITS: usize> Small<BITS> {
     /// # Safety
     ///
     /// `block` is live, and has `old` bytes.
-    #[inline]
+    #[cfg_attr(for_speed, inline(always))]
+    #[cfg_attr(not(for_speed), inline)]
     pub(crate) unsafe fn replace<S: Source>(
         &mut self,
         source: &mut S,
@@ -96,7 +99,7 @@ impl<const BITS: usize> Small<BITS> {
                 }
                 let moved = self.place::<S>(size, align);
                 if moved != Address::NULL {
-                    block.copy_to(moved, old.min(size));
+                    block.move_apart(moved, old.min(size));
                     self.retire::<S>(block, old);
                     return moved;
                 }

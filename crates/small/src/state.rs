@@ -79,7 +79,8 @@ impl<const BITS: usize> Small<BITS> {
     /// # Safety
     ///
     /// The range is unused and on no list, and no hole borders on it.
-    #[inline]
+    #[cfg_attr(for_speed, inline(always))]
+    #[cfg_attr(not(for_speed), inline)]
     pub(crate) unsafe fn give_back<S: Source>(&mut self, start: Address, end: Address) {
         if end == self.top {
             self.top = start;
@@ -104,7 +105,8 @@ impl<const BITS: usize> Small<BITS> {
     /// # Safety
     ///
     /// The range is a block.
-    #[inline]
+    #[cfg_attr(for_speed, inline(always))]
+    #[cfg_attr(not(for_speed), inline)]
     pub(crate) unsafe fn absorb<S: Source>(
         &mut self,
         mut start: Address,
@@ -136,7 +138,8 @@ impl<const BITS: usize> Small<BITS> {
     ///
     /// The range is on no list, and no hole borders on it. It holds the block, or else it ends at
     /// the top and the block ends below the limit.
-    #[inline]
+    #[cfg_attr(for_speed, inline(always))]
+    #[cfg_attr(not(for_speed), inline)]
     pub(crate) unsafe fn carve<S: Source>(
         &mut self,
         (start, end): (Address, Address),
@@ -159,7 +162,8 @@ impl<const BITS: usize> Small<BITS> {
     /// # Safety
     ///
     /// The range is a block that is not used afterwards.
-    #[inline]
+    #[cfg_attr(for_speed, inline(always))]
+    #[cfg_attr(not(for_speed), inline)]
     pub(crate) unsafe fn release<S: Source>(&mut self, block: Address, size: usize) {
         // SAFETY: the caller's promise.
         unsafe {

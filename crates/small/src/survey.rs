@@ -2,7 +2,7 @@
 
 use tagheap_core::{Offset, Piece, PieceKind, Source};
 
-use crate::address::Address;
+use crate::address::{Address, WORD};
 use crate::hole::Hole;
 use crate::state::Small;
 
@@ -34,22 +34,32 @@ impl<const BITS: usize> Small<BITS> {
         };
         show_until(self.bottom::<S>(), PieceKind::Overhead);
         self.in_order::<S, _>(|holes| {
-            for hole in holes {
+            let mut lower = (self.bottom::<S>(), PieceKind::Overhead);
+            let holes = holes.map(|hole| {
+                let kind = if self.is_gap::<S>(hole) {
+                    PieceKind::Overhead
+                } else {
+                    PieceKind::Free
+                };
                 // SAFETY: the hole is listed.
-                show_until(unsafe { hole.start() }, PieceKind::Used);
-                let is_gap = self.is_gap::<S>(hole);
-                show_until(
-                    hole.end(),
-                    if is_gap {
-                        PieceKind::Overhead
-                    } else {
-                        PieceKind::Free
-                    },
-                );
+                (unsafe { hole.start() }, hole.end(), kind)
+            });
+            for (start, end, kind) in holes.chain([(self.top, self.map.limit, PieceKind::Free)]) {
+                // A crumb that borders on overhead is not among blocks, and the map can tell of it.
+                let crumb = |word, beside| {
+                    let possible = beside == PieceKind::Overhead && lower.0 != start;
+                    // SAFETY: the word is below the top.
+                    WORD * usize::from(possible && unsafe { self.map.is_free::<S>(word) })
+                };
+                let first = lower.0.plus(crumb(lower.0, lower.1));
+                let last = start.minus(crumb(start.minus(WORD), kind)).max(first);
+                show_until(first, PieceKind::Free);
+                show_until(last, PieceKind::Used);
+                show_until(start, PieceKind::Free);
+                show_until(end, kind);
+                lower = (end, kind);
             }
         });
-        show_until(self.top, PieceKind::Used);
-        show_until(self.map.limit, PieceKind::Free);
         show_until(
             self.map.limit.plus(self.map_in_use::<S>()),
             PieceKind::Overhead,
