@@ -4,7 +4,7 @@ use core::alloc::{GlobalAlloc, Layout};
 use core::ptr::NonNull;
 use core::slice;
 
-use tagheap_core::design::Design;
+use tagheap_core::design::{Design, Promise};
 use tagheap_core::layer::Layer;
 use tagheap_core::lock::Lock;
 use tagheap_core::{PieceKind, Shared, Source};
@@ -107,7 +107,13 @@ pub(crate) fn exercise<D: Design, S: Source, Y: Layer, R: Lock>(
     // SAFETY: the block is live, with this layout.
     let capacity =
         |live: &Live| unsafe { heap.capacity(NonNull::new(live.pointer).unwrap(), live.layout) };
-    assert_eq!(used, slots.iter().flatten().map(capacity).sum());
+    let live: usize = slots.iter().flatten().map(capacity).sum();
+    // A piece of several blocks may hide the spaces between them that no block would fit in.
+    let hidden = match D::WAIVES.contains(&Promise::SeparateBlocks) {
+        true => slots.iter().flatten().count() * (D::MIN_BLOCK - D::ALIGN),
+        false => 0,
+    };
+    assert!((live..=live + hidden).contains(&used), "{used} for {live}");
     for live in slots.iter().flatten() {
         live.verify(live.layout.size());
         // SAFETY: the block is live, and the slots are not used again.
