@@ -202,13 +202,17 @@ impl<L: BlockLayout> Bins<L> {
         size: usize,
         accept: impl Fn(Block) -> bool,
     ) -> Option<Block> {
+        let bin = Bin::of_size::<L>(size);
+        if size <= LARGEST_UNORDERED {
+            // Among small holes most are padding that no aligned block fits.
+            return self.find(blocks, bin, size).filter(|&block| accept(block));
+        }
         let best_in = |bin: Bin| {
             let first_few = self.list(bin).iter(blocks).take(bin.scan_limit());
             first_few
                 .filter(|&block| blocks.size(block) >= size && accept(block))
                 .min_by_key(|&block| blocks.size(block))
         };
-        let bin = Bin::of_size::<L>(size);
         let listed = best_in(bin).or_else(|| best_in(self.above(bin)?));
         match self.current.block() {
             Some(hole) if blocks.size(hole) >= size && accept(hole) => {
