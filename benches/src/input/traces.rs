@@ -22,7 +22,10 @@ const SHORT: &[&str] = &[
     "traces/rust32/tuning/json-messages.",
     "traces/rust32/tuning/markdown.",
     "traces/rust32/held-out/log-archive.",
-    "traces/habits/",
+    "traces/habits/aligned-frames.",
+    "traces/habits/frames.",
+    "traces/habits/phases.",
+    "traces/habits/requests.",
     "traces/generated/growing-buffers.",
 ];
 

@@ -7,6 +7,8 @@ use crate::text::{self, inert};
 /// The all-round choice is the fastest of those with no more than this less utilization than the
 /// tightest.
 const NEARLY_AS_TIGHT: f64 = 0.03;
+/// So small a lead in utilization is no reason to choose.
+const TIE: f64 = 0.005;
 
 /// Up to two lines. Peers may win. The textbook's and C files are for study, and are not weighed.
 pub(super) fn advice(summaries: &[Summary]) -> Vec<String> {
@@ -30,7 +32,9 @@ pub(super) fn advice(summaries: &[Summary]) -> Vec<String> {
         )];
     };
     let extremes = [("the least memory", tightest), ("speed alone", fastest)];
-    let others: Vec<_> = (extremes.iter())
+    let lead = tightest.utilization.zip(all_round.utilization);
+    let is_tie = lead.is_some_and(|(most, own)| most - own < TIE);
+    let others: Vec<_> = (extremes.iter().skip(usize::from(is_tie)))
         .filter(|(_, summary)| summary.strategy != all_round.strategy)
         .map(|(need, summary)| format!("For {need}, {}.", cite(summary)))
         .collect();
@@ -101,6 +105,8 @@ mod tests {
         let others = "For the least memory, tight (90.0%, 0.50x talc). For speed alone, hosted (2.00x talc).";
         assert_eq!(lines[1], others);
 
+        summaries[0].utilization = Some(0.881);
+        assert!(advice(&summaries)[1].starts_with("For speed alone"));
         summaries[2].utilization = Some(0.89);
         assert!(advice(&summaries)[0].contains("take loose"));
         summaries[2].completed = 0;
