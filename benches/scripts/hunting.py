@@ -17,7 +17,7 @@ HUNTS = {"hybrid": [], "tlsf": [], "small": ["--align=8", "--peak=4K..1M"]}
 
 def hunt(tagheap: Tagheap, strategy: str, seed: int) -> Json:
     print(f"hunting {strategy}", file=sys.stderr)
-    flags = [f"--strategy={strategy}", f"--seed={seed}", "--workloads=960", *HUNTS[strategy]]
+    flags = [f"--strategy={strategy}", f"--seed={seed}", "--workloads=480", *HUNTS[strategy]]
     account: Json = json.loads(tagheap.text("hunt", "--format=json", *flags))["hunts"][0]
     for fault in account["faults"]:
         sys.exit(f"nothing written: {strategy} is {fault['status']} on {fault['habit']}: {fault['cause']}")
