@@ -162,7 +162,7 @@ pub unsafe trait Policy: Sized {
     }
 
     /// Like [`free`](Self::free), for a caller that knows the size: from what was last asked for up
-    /// to the usable size. Zero says nothing.
+    /// to the usable size. Zero says nothing, and is what a block aligned beyond the layout gets.
     #[inline(always)]
     fn free_sized<S: Source>(
         &mut self,

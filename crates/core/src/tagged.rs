@@ -86,7 +86,10 @@ unsafe impl<P: Policy> Design for P {
         layout: Layout,
     ) {
         let payload = blocks::<P, S>(memory).offset_of(block);
-        self.free_sized(Region::of_mut(memory), payload, layout.size());
+        // A policy may give an over-aligned block more room than its size suggests.
+        let is_plain = layout.align() <= P::Layout::ALIGN;
+        let size = if is_plain { layout.size() } else { 0 };
+        self.free_sized(Region::of_mut(memory), payload, size);
     }
 
     #[inline(always)]

@@ -41,6 +41,12 @@ impl Class {
         is_small.then(|| Self(table[size].into()))
     }
 
+    /// The smallest request that has no class.
+    #[inline(always)]
+    pub(crate) const fn uncached_request<L: BlockLayout>() -> usize {
+        Table::<L>::REQUESTS
+    }
+
     /// The class with this number, if it is small.
     #[inline(always)]
     pub(crate) fn numbered<L: BlockLayout>(number: usize) -> Option<Self> {

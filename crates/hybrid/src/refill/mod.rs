@@ -10,6 +10,7 @@ use tagheap_core::{Block, BlockLayout, Link, Region, Source};
 
 use crate::Hybrid;
 use crate::class::Class;
+use crate::run::PAGE;
 
 impl<L: BlockLayout> Hybrid<L> {
     /// Declines to pass the high-water mark while the cache is worth emptying.
@@ -42,6 +43,14 @@ impl<L: BlockLayout> Hybrid<L> {
     ) -> Link<L> {
         self.pause.note_allocation::<S>();
         match Class::for_request::<L>(size) {
+            // From the cache it would go to a plain request, which might keep so rare an address for
+            // good. So it gets a size that is not cached, out of what would be padding.
+            Some(_) if align >= PAGE => {
+                let block = self.allocate_slowly(region, Class::uncached_request::<L>(), align);
+                if block != Link::NONE {
+                    return block;
+                }
+            }
             // What was freed last is often of the same type.
             Some(class) => {
                 let top = self.cache.top(class);

@@ -1,5 +1,7 @@
 //! How large blocks and the cache keep out of each other's way.
 
+use std::alloc::Layout;
+
 use tagheap_core::PieceKind;
 
 use crate::rig::{Rig, rig};
@@ -110,4 +112,28 @@ fn a_misaligned_hole_does_not_hide_one_that_fits() {
     rig.allocate(5000);
     rig.free_many(&[aligned, misaligned]);
     assert_eq!(rig.try_allocate_aligned(20_000, 4096), Some(aligned));
+}
+
+#[test]
+fn a_log_does_not_inherit_the_places_of_small_page_aligned_blocks() {
+    for sized in [false, true] {
+        let mut rig = rig();
+        let layout = Layout::from_size_align(33, 4096).unwrap();
+        for _ in 0..20 {
+            let blocks = [(); 32].map(|()| rig.heap.allocate(layout).unwrap());
+            for block in blocks {
+                // SAFETY: the block is live, and has this layout.
+                unsafe {
+                    if sized {
+                        rig.heap.deallocate(block, layout);
+                    } else {
+                        rig.heap.free(block);
+                    }
+                }
+            }
+            rig.allocate_many(100, 40);
+        }
+        let heap = rig.heap.heap_bytes();
+        assert!(heap < 300_000, "{heap}");
+    }
 }
