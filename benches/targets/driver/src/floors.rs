@@ -7,8 +7,11 @@ use crate::figures::{Column, Figures, Value};
 use crate::footprint::Scales;
 use crate::summary::{Figure, INSTRUCTIONS, UTILIZATION};
 
-/// Ours, a peer, and the points by which our mean utilization is at least higher.
+/// Ours, a peer, and the least that our mean utilization may be above its, in points.
 const MEANS: &[(&str, &str, f64)] = &[
+    ("small", "linked_list_allocator", -0.5),
+    ("small", "dlmalloc", 5.0),
+    ("hybrid", "talc", 1.0),
     ("tlsf", "talc", 2.0),
     ("tlsf", "rlsf", 2.0),
     ("tlsf", "dlmalloc", 1.0),
@@ -19,6 +22,7 @@ const FASTER: [&str; 2] = ["tlsf", "rlsf"];
 
 /// Ours, a peer, and the most that our code may be as a multiple of its.
 const CODE: &[(Target, &str, &str, f64)] = &[
+    (Target::CortexM, "small", "talc", 1.3),
     (Target::CortexM, "tlsf", "rlsf", 1.0),
     (Target::Wasm, "tlsf", "dlmalloc", 1.0),
 ];
@@ -59,8 +63,7 @@ fn utilization() -> Result<Vec<Claim>> {
     let figures = replay(&names.collect::<Vec<_>>(), Column::Arena, Profile::Size)?;
     let claim = |&(ours, peer, lead): &(&str, &str, f64)| {
         let [own, other] = [ours, peer].map(|name| mean(&figures, &UTILIZATION, name));
-        let words =
-            format!("{ours}'s {own:.1}% is at least {peer}'s {other:.1}% and {lead} points");
+        let words = format!("{ours}'s {own:.1}% is at least {peer}'s {other:.1}% {lead:+}");
         (own >= other + lead, words)
     };
     Ok(MEANS.iter().map(claim).collect())
