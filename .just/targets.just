@@ -33,3 +33,4 @@ record-rust32:
 [positional-arguments]
 targets-results *tables="replay footprint":
     @for table in $*; do benches/targets/figures.sh "$table" || exit; done
+    @benches/scripts/chips.py

@@ -31,6 +31,7 @@ pub use scenario::run as __run;
 
 /// The manual's samples need a strategy, and this crate's tests have them all.
 #[cfg(doctest)]
+#[doc = include_str!("../../../README.md")]
 #[doc = include_str!("../../../docs/using.md")]
 #[doc = include_str!("../../../docs/embedded.md")]
 #[doc = include_str!("../../../docs/hosted.md")]
