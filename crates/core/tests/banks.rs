@@ -6,8 +6,8 @@ use std::ops::Range;
 
 use allocator_api2_03::vec::Vec as VecIn;
 use tagheap_core::banked::{BankError, Banks, NoSource};
-use tagheap_core::design::Design;
-use tagheap_core::layer::{Checked, Counted, Counting, Fault, Plain};
+use tagheap_core::design::{Design, Promise};
+use tagheap_core::layer::{Checked, Counted, Counting, Fault, Plain, Stats};
 use tagheap_core::{Piece, PieceKind, Shared};
 
 #[path = "../../conformance/tests/adapters/exercise.rs"]
@@ -40,6 +40,16 @@ fn used(walk: impl FnOnce(&mut dyn FnMut(Piece))) -> usize {
     used
 }
 
+/// A design that shows neighbours as one piece may count spaces too small for a block with them.
+fn assert_shown<D: Design>(used: usize, stats: Stats) {
+    let merges = D::WAIVES.contains(&Promise::SeparateBlocks);
+    let hidden = usize::from(merges) * 2 * stats.live_blocks() * (D::MIN_BLOCK - D::ALIGN);
+    assert!(
+        (stats.used_bytes()..=stats.used_bytes() + hidden).contains(&used),
+        "{used}, {stats}"
+    );
+}
+
 fn random_calls_keep_their_contents_and_counts<D: Design, Y: Counting>() {
     let heap = Banked::<D, 3, Y>::new();
     for size in [3 * KIB + 5, 700, 9 * KIB] {
@@ -49,11 +59,11 @@ fn random_calls_keep_their_contents_and_counts<D: Design, Y: Counting>() {
         let mut whole = 0;
         for bank in heap.banks() {
             assert_eq!(bank.check(), Ok(()));
-            assert_eq!(used(|visit| bank.walk(visit)), bank.stats().used_bytes());
+            assert_shown::<D>(used(|visit| bank.walk(visit)), bank.stats());
             whole += bank.stats().used_bytes();
         }
         assert_eq!(whole, heap.stats().used_bytes());
-        assert_eq!(whole, used(|visit| heap.walk(visit)));
+        assert_shown::<D>(used(|visit| heap.walk(visit)), heap.stats());
         assert_eq!(
             heap.free_bytes(),
             heap.banks().map(|bank| bank.free_bytes()).sum()
@@ -131,7 +141,7 @@ macro_rules! for_designs {
     )*};
 }
 
-for_designs!(hybrid: tagheap_hybrid::Hybrid, tlsf: tagheap_tlsf::Tlsf, buddy: tagheap_buddy::Buddy);
+for_designs!(hybrid: tagheap_hybrid::Hybrid, tlsf: tagheap_tlsf::Tlsf, small: tagheap_small::Small, buddy: tagheap_buddy::Buddy);
 
 #[test]
 fn a_bank_that_will_not_do_is_refused_and_changes_nothing() {

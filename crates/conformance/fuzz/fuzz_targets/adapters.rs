@@ -195,9 +195,17 @@ fn inspect<P: Design, S: Source, Y: Layer, R: Lock>(
     });
     assert_eq!(covered, heap.heap_bytes());
     used.sort_unstable();
-    match P::WAIVES.contains(&Promise::SeparateBlocks) {
-        true => assert_eq!(joined(&used), joined(&live)),
-        false => assert_eq!(used, live),
+    if P::WAIVES.contains(&Promise::SeparateBlocks) {
+        // A piece may be several blocks, with spaces beside them that no block would fit in.
+        let is_shown = |&(start, size): &(usize, usize)| {
+            used.iter()
+                .any(|&(from, bytes)| from <= start && start + size <= from + bytes)
+        };
+        let total = |ranges: &[(usize, usize)]| ranges.iter().map(|(_, size)| size).sum::<usize>();
+        assert!(live.iter().all(is_shown));
+        assert!(total(&used) - total(&live) <= 2 * live.len() * (P::MIN_BLOCK - P::ALIGN));
+    } else {
+        assert_eq!(used, live);
     }
     if let Some(stats) = stats {
         let bytes = live.iter().map(|(_, usable)| usable).sum();
@@ -207,13 +215,6 @@ fn inspect<P: Design, S: Source, Y: Layer, R: Lock>(
         );
         assert!(stats.peak_bytes() >= bytes);
     }
-}
-
-/// Ranges, each a start and a size, with neighbours made one.
-fn joined(ranges: &[(usize, usize)]) -> Vec<(usize, usize)> {
-    let runs = ranges.chunk_by(|(start, size), (next, _)| start + size == *next);
-    runs.map(|run| (run[0].0, run.iter().map(|(_, size)| size).sum()))
-        .collect()
 }
 
 fn play<T: Strategy>(choice: u8, length: u8, input: &[u8]) {

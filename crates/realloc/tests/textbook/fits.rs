@@ -100,14 +100,16 @@ fn sorted_puts_a_new_block_ahead_of_its_equals() {
 }
 
 #[test]
-fn tlsf_tries_one_block_of_the_class_and_then_a_larger_class() {
+fn tlsf_looks_in_the_class_and_then_in_a_larger_class() {
     let after = |freed| Picture::<Tlsf<Textbook8>>::new("a:400 :16 b:136 :16 c:152 :16", freed);
-    after("abc")
+    for freed in ["abc", "acb"] {
+        after(freed)
+            .allocate('x', 152)
+            .shows("-400 :16 -136 :16 x:152 :16");
+    }
+    after("ab")
         .allocate('x', 152)
-        .shows("-400 :16 -136 :16 x:152 :16");
-    after("acb")
-        .allocate('x', 152)
-        .shows("x:152 -248 :16 -136 :16 -152 :16");
+        .shows("x:152 -248 :16 -136 :16 c:152 :16");
 }
 
 #[test]
