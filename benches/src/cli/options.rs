@@ -18,7 +18,7 @@ pub(super) struct Selection {
     #[arg(value_name = "FILE|DIR")]
     pub(super) paths: Vec<PathBuf>,
     /// The strategies and peers to run, as `tagheap list` names them. NAME:global is one of ours
-    /// in the layout of its `Global` [default: all]
+    /// in the layout of its `Global`, and NAME:c as C calls it, with no size at a free [default: all]
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     pub(super) strategy: Vec<String>,
     /// The least alignment of every block [default: 16, or 8 beside a C file from before 2016]

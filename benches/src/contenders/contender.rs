@@ -8,6 +8,7 @@ use tagheap_core::Heap;
 use tagheap_core::design::Design;
 use tagheap_core::source::Slice;
 
+use crate::contenders::adapters::sizeless::Sizeless;
 use crate::contenders::allocator::Allocator;
 use crate::contenders::c_file::playback::Playback;
 use crate::contenders::c_file::program::Program;
@@ -43,6 +44,9 @@ pub(crate) enum Group {
 /// After a strategy's name, this asks for the layout of its `Global`.
 const GLOBAL: &str = ":global";
 
+/// This asks for it as C calls it.
+const FROM_C: &str = ":c";
+
 /// Builds an empty heap in the memory, or fails if that is too small to hold one.
 pub(crate) type Build =
     for<'m> fn(&'m mut [MaybeUninit<u8>], Workload<'_>) -> Option<Box<dyn Allocator + 'm>>;
@@ -57,6 +61,8 @@ fn build<'m, D: Design + 'static>(
 #[derive(Clone, Debug)]
 enum Engine {
     Built(Build),
+    /// A design that is not told the size of a block that comes back.
+    Sizeless(Build),
     Compiled(Arc<Program>),
 }
 
@@ -72,6 +78,8 @@ pub struct Contender {
     build_global: Option<Build>,
     /// Builds the model of its 32-bit heap, which is so many times as large.
     build_narrow: Option<(Build, usize)>,
+    /// Whether it is a design that can do without a block's size.
+    serves_c: bool,
 }
 
 impl Contender {
@@ -79,13 +87,17 @@ impl Contender {
     /// [`Align::Sixteen`]. They are usually one policy over two layouts. `about` is its line in
     /// `tagheap list`.
     pub fn policy<P8: Design + 'static, P16: Design + 'static>(name: &str, about: &str) -> Self {
-        Self::new(name, about, Kind::Strategy, |memory, workload| {
+        let contender = Self::new(name, about, Kind::Strategy, |memory, workload| {
             let source = Slice::new(memory);
             Some(match workload.align {
                 Align::Eight => Box::new(Heap::<P8, _>::new(source)),
                 Align::Sixteen => Box::new(Heap::<P16, _>::new(source)),
             })
-        })
+        });
+        Self {
+            serves_c: !P8::NEEDS_LAYOUT && !P16::NEEDS_LAYOUT,
+            ..contender
+        }
     }
 
     /// The name that `--strategy` takes.
@@ -104,6 +116,7 @@ impl Contender {
             },
             build_global: None,
             build_narrow: None,
+            serves_c: false,
             engine: Engine::Built(build),
         }
     }
@@ -116,6 +129,7 @@ impl Contender {
             group: Group::Yours,
             build_global: None,
             build_narrow: None,
+            serves_c: false,
             engine: Engine::Compiled(Arc::new(program)),
         }
     }
@@ -123,7 +137,7 @@ impl Contender {
     /// A C file is checked and timed by this. The heap that it builds here can only be observed.
     pub(crate) fn program(&self) -> Option<&Program> {
         match &self.engine {
-            Engine::Built(_) => None,
+            Engine::Built(_) | Engine::Sizeless(_) => None,
             Engine::Compiled(program) => Some(program),
         }
     }
@@ -158,7 +172,15 @@ impl Contender {
         (model, scale)
     }
 
-    /// Itself, and its twin in the layout of `Global` if it has one.
+    /// Itself as C calls it, if it is one of ours that C can.
+    pub(crate) fn called_from_c(mut self) -> Self {
+        if let (true, Engine::Built(build)) = (self.serves_c, &self.engine) {
+            self.engine = Engine::Sizeless(*build);
+        }
+        self
+    }
+
+    /// Itself, and any twins: in the layout of `Global`, and as C calls it.
     pub(crate) fn variants(&self) -> impl Iterator<Item = Self> {
         let global = self.build_global.map(|build| Self {
             name: format!("{}{GLOBAL}", self.name),
@@ -166,9 +188,18 @@ impl Contender {
             engine: Engine::Built(build),
             build_global: None,
             build_narrow: None,
+            serves_c: false,
             ..*self
         });
-        [self.clone()].into_iter().chain(global)
+        let from_c = self.serves_c.then(|| Self {
+            name: format!("{}{FROM_C}", self.name),
+            about: format!("{}, with no size given to a free", self.name),
+            build_global: None,
+            build_narrow: None,
+            serves_c: false,
+            ..self.clone().called_from_c()
+        });
+        [self.clone()].into_iter().chain(global).chain(from_c)
     }
 
     pub(crate) fn group(&self) -> Group {
@@ -194,6 +225,7 @@ impl Contender {
     ) -> Option<Box<dyn Allocator + 'm>> {
         match &self.engine {
             Engine::Built(build) => build(memory, workload),
+            Engine::Sizeless(build) => Some(Box::new(Sizeless(build(memory, workload)?))),
             Engine::Compiled(program) => Some(Box::new(Playback::new(program, memory, workload)?)),
         }
     }

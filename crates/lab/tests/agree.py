@@ -23,9 +23,9 @@ def main(tagheap: str, driver: str, path: str, count: str) -> None:
     # `tagheap run` skips a request for no bytes, and the lab's interface has no alignments.
     trace = b"".join(b" ".join(line.split()[:3]) + b"\n" for line in lines if line.split()[2:3] != [b"0"])
     for align in ("8", "16"):
-        run = [tagheap, "run", "-", "--no-timing", "--format=json", f"--align={align}", "--strategy", ",".join(strategies)]
+        run = [tagheap, "run", "-", "--no-timing", "--format=json", f"--align={align}", "--strategy", ",".join(f"{name}:c" for name in strategies)]
         rows = json.loads(subprocess.run(run, input=trace, stdout=subprocess.PIPE, check=True).stdout)["results"]
-        expected = {row["strategy"]: row["heap_bytes"] for row in rows}
+        expected = {row["strategy"].removesuffix(":c"): row["heap_bytes"] for row in rows}
         for strategy in strategies:
             done = drive(driver, trace, strategy, align)
             if done.stdout.decode().strip() != str(expected[strategy]):

@@ -74,6 +74,10 @@ pub(super) struct Mdriver {
 
 impl Mdriver {
     pub(super) fn run(self, contenders: Vec<Contender>) -> Result<Verdict, Error> {
+        let contenders: Vec<_> = contenders
+            .into_iter()
+            .map(Contender::called_from_c)
+            .collect();
         let files = self.with.contenders(self.check)?;
         let all = Comparison::new([&files[..], &contenders].concat());
         let mut names: Vec<_> = files.iter().map(Contender::name).collect();

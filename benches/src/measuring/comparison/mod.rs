@@ -57,7 +57,8 @@ impl Comparison {
 
     /// Keeps the named contenders, in the order given. It fails on a name that none has.
     ///
-    /// A name such as `hybrid:global` is one of our strategies in the layout of its `Global`.
+    /// A name such as `hybrid:global` is one of our strategies in the layout of its `Global`,
+    /// and `hybrid:c` is it with no size given to a free.
     pub fn only(mut self, names: &[impl AsRef<str>]) -> Result<Self, Error> {
         let offered: Vec<_> = self
             .contenders
