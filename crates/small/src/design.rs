@@ -61,9 +61,11 @@ unsafe impl<const BITS: usize> Design for Small<BITS> {
         memory: &mut Memory<S>,
         layout: Layout,
     ) -> Option<NonNull<u8>> {
+        // A gap during the first request makes a hole of memory that was new a moment before.
+        let is_fresh = S::ZEROED && !S::FIXED && (S::CONTIGUOUS || self.is_started());
         let untouched = self.granted().get();
         let block = self.allocate(memory, layout)?;
-        let touched = match S::ZEROED && !S::FIXED {
+        let touched = match is_fresh {
             true => untouched.saturating_sub(block.addr().get()),
             false => usize::MAX,
         };
