@@ -1,9 +1,9 @@
 //! Other projects' allocators that work in an arena. Each gets it whole, and runs without a lock.
 
 use std::alloc::Layout;
-use std::cell::Cell;
-use std::ptr::{self, NonNull};
+use std::ptr::NonNull;
 
+use super::segment::Segment;
 use super::span;
 use crate::contenders::allocator::{Allocator, Granted, relocate};
 use crate::contenders::contender::Build;
@@ -96,61 +96,20 @@ impl<const LEVELS: usize> Allocator for Rlsf<'_, LEVELS> {
     }
 }
 
-/// Hands dlmalloc the whole arena as its one segment.
-struct Segment(Cell<Option<NonNull<[u8]>>>);
-
-// SAFETY: the segment is memory that nothing else uses.
-unsafe impl Send for Segment {}
-
-// SAFETY: the one region is handed out once, and is never moved or taken back.
-unsafe impl dlmalloc::Allocator for Segment {
-    fn alloc(&self, size: usize) -> (*mut u8, usize, u32) {
-        match self.0.take() {
-            Some(memory) if memory.len() >= size => (memory.cast().as_ptr(), memory.len(), 0),
-            too_small => {
-                self.0.set(too_small);
-                (ptr::null_mut(), 0, 0)
-            }
-        }
-    }
-
-    fn remap(&self, _: *mut u8, _: usize, _: usize, _: bool) -> *mut u8 {
-        ptr::null_mut()
-    }
-
-    fn free_part(&self, _: *mut u8, _: usize, _: usize) -> bool {
-        false
-    }
-
-    fn free(&self, _: *mut u8, _: usize) -> bool {
-        false
-    }
-
-    fn can_release_part(&self, _: u32) -> bool {
-        false
-    }
-
-    fn allocates_zeros(&self) -> bool {
-        false
-    }
-
-    fn page_size(&self) -> usize {
-        4096
-    }
-}
-
 type Dlmalloc = dlmalloc::Dlmalloc<Segment>;
 
 /// The alignment of dlmalloc's chunks.
 const TWO_WORDS: usize = 2 * size_of::<usize>();
 
 pub(crate) const DLMALLOC: Build = |memory, _| {
+    // It takes for granted that a segment holds its own records.
+    if memory.len() < 32 * size_of::<usize>() {
+        return None;
+    }
     let length = memory.len() / TWO_WORDS * TWO_WORDS;
-    let segment = Segment(Cell::new(Some(span(&mut memory[..length]))));
-    let mut dlmalloc = Box::new(Dlmalloc::new_with_allocator(segment));
-    // By default it would refuse an arena of under 64 KiB.
-    dlmalloc.set_granularity(32 * size_of::<usize>());
-    Some(dlmalloc)
+    // SAFETY: the memory is the heap's alone for as long as the box lives.
+    let segment = unsafe { Segment::new(memory.as_mut_ptr().cast(), length) };
+    Some(Box::new(Dlmalloc::new_with_allocator(segment)))
 };
 
 /// Through its C functions, which skip the Rust ones' check of the size.

@@ -3,6 +3,7 @@
 pub(crate) mod arena_peers;
 pub(crate) mod bump;
 mod heap;
+mod segment;
 pub(crate) mod sizeless;
 pub(crate) mod system_peers;
 
