@@ -25,7 +25,7 @@ miri STRATEGY="tlsf":
 
 # Run the threaded tests under ThreadSanitizer (needs nightly Rust)
 tsan:
-    @crates/conformance/scripts/tsan
+    @crates/core/scripts/tsan
 
 # Look for changes to core and hybrid that no test notices; takes the flags of cargo-mutants
 [positional-arguments]

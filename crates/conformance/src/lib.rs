@@ -28,12 +28,3 @@ pub use failure::Failure;
 pub use report::test as __test;
 #[doc(hidden)]
 pub use scenario::run as __run;
-
-/// The manual's samples need a strategy, and this crate's tests have them all.
-#[cfg(doctest)]
-#[doc = include_str!("../../../README.md")]
-#[doc = include_str!("../../../docs/using.md")]
-#[doc = include_str!("../../../docs/embedded.md")]
-#[doc = include_str!("../../../docs/hosted.md")]
-#[doc = include_str!("../../../docs/recording.md")]
-mod manual {}

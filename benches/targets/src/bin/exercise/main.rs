@@ -12,7 +12,7 @@ use tagheap_catalogue::{Family, Strategy, Visitor, list};
 use tagheap_core::layer::{Checked, Plain};
 use tagheap_targets::{entry, exit, say};
 
-#[path = "../../../../../crates/conformance/tests/adapters/exercise.rs"]
+#[path = "../../../../../crates/core/tests/adapters/exercise.rs"]
 mod exercise;
 #[cfg_attr(target_arch = "arm", path = "firmware.rs")]
 #[cfg_attr(target_arch = "wasm32", path = "wasm.rs")]

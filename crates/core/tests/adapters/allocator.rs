@@ -1,4 +1,4 @@
-//! The contract of `Allocator`, in both versions.
+//! The contract of `Allocator`, in the oldest and the newest version.
 
 use std::hash::RandomState;
 
@@ -88,7 +88,7 @@ macro_rules! contract {
     };
 }
 
-contract!(version_02, allocator_api2);
+contract!(version_02, allocator_api2_02);
 contract!(version_04, allocator_api2_04);
 
 #[test]

@@ -7,9 +7,10 @@ use std::process::{Command, Output};
 use std::sync::OnceLock;
 use std::{env, thread};
 
+use tagheap_core::design::Design;
 use tagheap_core::layer::{Checked, Counted, Fault, Layer};
 use tagheap_core::source::Reserved;
-use tagheap_core::{Piece, Policy, Shared};
+use tagheap_core::{Piece, Shared};
 
 #[cfg(target_pointer_width = "64")]
 mod memory;
@@ -24,7 +25,7 @@ trait Inspect: GlobalAlloc + Sync {
     fn trim(&self);
 }
 
-impl<P: Policy + Send, Y: Layer> Inspect for Shared<P, Reserved, Y> {
+impl<D: Design + Send, Y: Layer> Inspect for Shared<D, Reserved, Y> {
     fn check(&self) -> Result<(), Fault> {
         self.check()
     }
@@ -58,6 +59,8 @@ heaps! {
     "realloc": tagheap_realloc::Global,
     "tlsf": tagheap_tlsf::Global,
     "hybrid": tagheap_hybrid::Global,
+    "small": tagheap_small::Global,
+    "buddy": tagheap_buddy::Global,
     "counted": tagheap_hybrid::Global<Counted>,
     "checked": tagheap_hybrid::Global<Checked>,
 }

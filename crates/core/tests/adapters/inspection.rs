@@ -5,10 +5,11 @@ use std::mem::MaybeUninit;
 use std::panic::catch_unwind;
 use std::ptr::NonNull;
 
+use tagheap_core::design::Design;
 use tagheap_core::layer::{Checked, Counted, Layer};
 use tagheap_core::lock::{Lock, Unshared};
 use tagheap_core::source::Slice;
-use tagheap_core::{Piece, PieceKind, Policy, Shared, Source};
+use tagheap_core::{Piece, PieceKind, Shared, Source};
 
 use crate::{layout, memory};
 
@@ -17,7 +18,7 @@ fn take(heap: &impl GlobalAlloc, size: usize) -> Option<NonNull<u8>> {
     NonNull::new(unsafe { heap.alloc(layout(size, 1)) })
 }
 
-fn promises_only_what_it_has<P: Policy, S: Source, Y: Layer, R: Lock>(heap: &Shared<P, S, Y, R>) {
+fn promises_only_what_it_has<D: Design, S: Source, Y: Layer, R: Lock>(heap: &Shared<D, S, Y, R>) {
     assert!((16_000..16_384).contains(&heap.free_bytes()));
     let blocks: Vec<_> = std::iter::from_fn(|| take(heap, 4)).collect();
     assert!(heap.free_bytes() < 64, "{} are free", heap.free_bytes());
@@ -36,10 +37,10 @@ fn promises_only_what_it_has<P: Policy, S: Source, Y: Layer, R: Lock>(heap: &Sha
     }
 }
 
-fn smallest_arena_works<P: Policy, Y: Layer>(
-    new: fn(Slice<'static>) -> Shared<P, Slice<'static>, Y, Unshared>,
+fn smallest_arena_works<D: Design, Y: Layer>(
+    new: fn(Slice<'static>) -> Shared<D, Slice<'static>, Y, Unshared>,
 ) {
-    let least = Shared::<P, Slice<'static>, Y, Unshared>::MIN_ARENA;
+    let least = Shared::<D, Slice<'static>, Y, Unshared>::MIN_ARENA;
     let serves = |bytes, offset| {
         let mut memory = memory(bytes + offset);
         // SAFETY: the heap is dropped before the memory.
@@ -117,7 +118,7 @@ fn used_addresses(pieces: &[Piece]) -> Vec<usize> {
     used.map(Piece::address).collect()
 }
 
-fn walks_agree<P: Policy, S: Source, Y: Layer, R: Lock>(heap: &Shared<P, S, Y, R>) {
+fn walks_agree<D: Design, S: Source, Y: Layer, R: Lock>(heap: &Shared<D, S, Y, R>) {
     let blocks = (1..700).map(|size| take(heap, size % 90 + 1).unwrap());
     let mut addresses: Vec<_> = blocks.map(|block| block.addr().get()).collect();
     addresses.sort_unstable();

@@ -1,6 +1,6 @@
 //! What firmware asks of a heap besides allocating.
 
-use std::alloc::{GlobalAlloc, Layout};
+use std::alloc::GlobalAlloc;
 use std::mem::MaybeUninit;
 use std::ptr::{NonNull, null_mut};
 use std::sync::Mutex;
@@ -9,12 +9,10 @@ use tagheap_buddy::{Banked, Checked, Counted, Local, OnFailure, source::Slice};
 use tagheap_core::__c as c;
 use tagheap_core::layer::{Layered, MisuseKind};
 
-fn ram(bytes: usize) -> &'static mut [MaybeUninit<u8>] {
-    vec![MaybeUninit::new(0xAA); bytes].leak()
-}
+use crate::{bytes, memory};
 
-fn bytes(size: usize) -> Layout {
-    Layout::from_size_align(size, 4).unwrap()
+fn ram(bytes: usize) -> &'static mut [MaybeUninit<u8>] {
+    memory(bytes).leak()
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! Heaps in several banks, for a policy and for a design that needs the layout.
 
-use std::alloc::{GlobalAlloc, Layout};
+use std::alloc::GlobalAlloc;
 use std::mem::MaybeUninit;
 use std::ops::Range;
 
@@ -10,8 +10,7 @@ use tagheap_core::design::{Design, Promise};
 use tagheap_core::layer::{Checked, Counted, Counting, Fault, Plain, Stats};
 use tagheap_core::{Piece, PieceKind, Shared};
 
-#[path = "../../conformance/tests/adapters/exercise.rs"]
-mod exercise;
+use crate::{bytes, exercise};
 
 type Banked<D, const N: usize, Y = Plain> = Shared<Banks<D, N>, NoSource, Y>;
 
@@ -24,10 +23,6 @@ fn ram(bytes: usize) -> &'static mut [MaybeUninit<u8>] {
     let skipped = memory.as_ptr().align_offset(align) + 1;
     memory.as_mut_ptr().expose_provenance();
     &mut memory[skipped..skipped + bytes]
-}
-
-fn bytes(size: usize) -> Layout {
-    Layout::from_size_align(size, 4).unwrap()
 }
 
 fn used(walk: impl FnOnce(&mut dyn FnMut(Piece))) -> usize {
