@@ -1,14 +1,13 @@
 //! `tagheap fit`.
 
-use std::io::{self, Write};
+use std::io;
 
 use clap::{Args, ValueEnum};
-use serde::Serialize;
 use tagheap_trace::Trace;
 
 use super::Verdict;
-use super::options::Selection;
-use super::run::progress_bar;
+use super::options::{Format, Selection};
+use super::progress::progress_bar;
 use super::with::With;
 use crate::contenders::contender::{Contender, Group};
 use crate::error::Error;
@@ -17,17 +16,8 @@ use crate::input::workload::Align;
 use crate::measuring::arena::Arena;
 use crate::measuring::comparison::Comparison;
 use crate::measuring::fit::{smallest_32_bit_arena, smallest_arena};
-use crate::measuring::status::Status;
-use crate::presenting::json_csv::JSON_VERSION;
-use crate::text::{columns, figure, inert, note, percent};
-
-const PEERS: &str = "`just bench-targets TRACE` measures the peers in 32-bit builds";
-
-#[derive(Clone, Copy, Debug, ValueEnum)]
-enum Format {
-    Table,
-    Json,
-}
+use crate::presenting::fit::{PEERS, Row, write_json, write_tables};
+use crate::text::{inert, note};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 enum Bits {
@@ -53,27 +43,6 @@ pub(super) struct Fit {
     format: Format,
     #[command(flatten)]
     with: With,
-}
-
-#[derive(Serialize)]
-struct Document<'r> {
-    version: u64,
-    align: usize,
-    results: Vec<&'r Row<'r>>,
-}
-
-#[derive(Serialize)]
-struct Row<'r> {
-    strategy: &'r str,
-    trace: &'r str,
-    bits: u32,
-    align: usize,
-    status: Status,
-    peak_payload: u64,
-    arena_bytes: Option<usize>,
-    state_bytes: Option<usize>,
-    total_bytes: Option<usize>,
-    cause: Option<String>,
 }
 
 impl Fit {
@@ -106,7 +75,10 @@ impl Fit {
             note(format_args!("{} on {}: {cause}", row.strategy, row.trace));
             failed = true;
         }
-        let printed = self.print(&tables, &traces);
+        let printed = match self.format {
+            Format::Table => write_tables(&tables, &traces, io::stdout().lock()),
+            Format::Json => write_json(&tables, io::stdout().lock()),
+        };
         let failures = tables.iter().zip(&traces).flat_map(|(rows, trace)| {
             let failed = rows.iter().filter(|row| row.status.is_failure());
             failed.map(move |row| (row.strategy, trace))
@@ -159,7 +131,7 @@ impl Fit {
         let (kept, left_out): (Vec<_>, Vec<_>) =
             all.partition(|contender| match contender.group() {
                 Group::Yours => contender.program().is_none(),
-                Group::Ours => !contender.name().ends_with(":global"),
+                Group::Ours => !contender.is_global(),
                 Group::Textbook | Group::Limit => named,
                 Group::Peer => false,
             });
@@ -195,81 +167,6 @@ impl Fit {
                 smallest_arena(comparison, contender, trace),
             )
         };
-        let fit = outcome.as_ref().ok().copied();
-        Row {
-            strategy: contender.name(),
-            trace: trace.name(),
-            bits,
-            align: align.bytes(),
-            status: outcome
-                .as_ref()
-                .map_or_else(|failure| failure.status, |_| Status::Ok),
-            peak_payload: trace.peak_payload(),
-            arena_bytes: fit.map(|fit| fit.arena_bytes),
-            state_bytes: fit.map(|fit| fit.state_bytes),
-            total_bytes: fit.map(|fit| fit.arena_bytes + fit.state_bytes),
-            cause: outcome.err().map(|failure| failure.cause),
-        }
-    }
-
-    fn print(&self, tables: &[Vec<Row<'_>>], traces: &[Trace]) -> io::Result<()> {
-        let mut out = io::stdout().lock();
-        if let Format::Json = self.format {
-            let document = Document {
-                version: JSON_VERSION,
-                align: tables.iter().flatten().next().map_or(0, |row| row.align),
-                results: tables.iter().flatten().collect(),
-            };
-            return writeln!(out, "{}", serde_json::to_string_pretty(&document)?);
-        }
-        let mut any_narrow = false;
-        for (index, (rows, trace)) in tables.iter().zip(traces).enumerate() {
-            let Some(first) = rows.first() else { continue };
-            let header = [
-                "strategy",
-                "arena bytes",
-                "state bytes",
-                "total",
-                "over the peak",
-            ];
-            let target = match (first.bits < usize::BITS, trace.pointer_width()) {
-                (false, _) => format!("aligned to {}", first.align),
-                (true, Some(64)) => {
-                    "on a 32-bit target, but with the sizes of a 64-bit program".into()
-                }
-                (true, _) => "on a 32-bit target".into(),
-            };
-            any_narrow |= first.bits < usize::BITS;
-            writeln!(
-                out,
-                "{}{}: a peak of {} live bytes, {target}\n\n{}",
-                if index == 0 { "" } else { "\n" },
-                inert(first.trace),
-                first.peak_payload,
-                columns(&header, rows.iter().map(Row::cells))
-            )?;
-        }
-        if any_narrow {
-            writeln!(
-                out,
-                "\nEach arena is for `Embedded`, whose state is estimated.\n{PEERS}."
-            )?;
-        }
-        Ok(())
-    }
-}
-
-impl Row<'_> {
-    fn cells(&self) -> Vec<String> {
-        let bytes = |bytes: usize| bytes.to_string();
-        let excess = |total: usize| percent(total as f64 / self.peak_payload as f64 - 1.0);
-        vec![
-            self.strategy.to_owned(),
-            self.arena_bytes
-                .map_or_else(|| self.status.to_string(), bytes),
-            figure(self.state_bytes, bytes),
-            figure(self.total_bytes, bytes),
-            figure(self.total_bytes.filter(|_| self.peak_payload > 0), excess),
-        ]
+        Row::new(contender, trace, bits, align, outcome)
     }
 }

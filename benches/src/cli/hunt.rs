@@ -6,10 +6,11 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-use clap::{Args, ValueEnum, value_parser};
+use clap::{Args, value_parser};
 
-use super::run::progress_bar;
-use super::{Verdict, options};
+use super::Verdict;
+use super::options::{self, Format};
+use super::progress::progress_bar;
 use crate::contenders::contender::Contender;
 use crate::error::Error;
 use crate::input::habits::Habit;
@@ -20,12 +21,6 @@ use crate::measuring::hunt;
 use crate::presenting::hunt::Account;
 use crate::presenting::json_csv::JSON_VERSION;
 use crate::text::{inert, note};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-enum Format {
-    Table,
-    Json,
-}
 
 #[derive(Debug, Args)]
 #[command(after_help = "Exit status: 1 if a strategy fails, or grows without bound.")]

@@ -3,26 +3,20 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use clap::{Args, ValueEnum};
+use clap::Args;
 
 use super::Verdict;
+use super::options::Format;
 use crate::error::Error;
 use crate::input;
 use crate::presenting::profile::Profile;
-
-#[derive(Clone, Copy, Debug, ValueEnum)]
-enum Format {
-    Table,
-    /// One object a line, one line a trace
-    Json,
-}
 
 #[derive(Debug, Args)]
 pub(super) struct Info {
     /// Trace files, folders of them, or - for standard input
     #[arg(value_name = "FILE|DIR", required = true)]
     paths: Vec<PathBuf>,
-    /// How the description is written
+    /// How the description is written. JSON has one object a line, one line a trace
     #[arg(long, value_enum, default_value = "table")]
     format: Format,
 }

@@ -48,8 +48,8 @@ impl Latency {
             "worst resize",
             "the worst is in",
         ];
-        writeln!(io::stdout(), "{}", columns(&header, lines))?;
-        Ok(Verdict::failed_if(failed))
+        let printed = writeln!(io::stdout(), "{}", columns(&header, lines));
+        Verdict::after_printing(printed, failed)
     }
 
     fn measure(

@@ -8,6 +8,7 @@ mod latency;
 mod list;
 mod mdriver;
 mod options;
+mod progress;
 mod replay;
 mod run;
 mod with;

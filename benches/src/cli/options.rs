@@ -1,9 +1,9 @@
-//! The arguments that say what is replayed, and how.
+//! The arguments that several commands share.
 
 use std::path::PathBuf;
 use std::time::Duration;
 
-use clap::Args;
+use clap::{Args, ValueEnum};
 
 use super::with;
 use crate::contenders::contender::Contender;
@@ -11,6 +11,12 @@ use crate::error::Error;
 use crate::input::workload::Align;
 use crate::measuring::budget::Budget;
 use crate::measuring::comparison::Comparison;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub(super) enum Format {
+    Table,
+    Json,
+}
 
 #[derive(Debug, Args)]
 pub(super) struct Selection {

@@ -4,10 +4,10 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum, value_parser};
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use super::Verdict;
 use super::options::Selection;
+use super::progress::progress_bar;
 use super::with::{self, With};
 use crate::contenders::contender::Contender;
 use crate::error::Error;
@@ -136,13 +136,4 @@ impl Run {
         }
         out.flush()
     }
-}
-
-/// It draws on standard error, and only if that is a terminal.
-pub(super) fn progress_bar(rows: usize) -> ProgressBar {
-    let style = ProgressStyle::with_template("{bar:30} {pos}/{len} {wide_msg}")
-        .expect("the template is valid");
-    ProgressBar::new(rows as u64)
-        .with_style(style)
-        .with_finish(ProgressFinish::AndClear)
 }

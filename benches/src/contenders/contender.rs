@@ -9,7 +9,7 @@ use tagheap_core::design::Design;
 use tagheap_core::source::Slice;
 
 use crate::contenders::adapters::sizeless::Sizeless;
-use crate::contenders::allocator::Allocator;
+use crate::contenders::allocator::{Allocator, Build};
 use crate::contenders::c_file::playback::Playback;
 use crate::contenders::c_file::program::Program;
 use crate::input::workload::{Align, Workload};
@@ -46,10 +46,6 @@ const GLOBAL: &str = ":global";
 
 /// This asks for it as C calls it.
 const FROM_C: &str = ":c";
-
-/// Builds an empty heap in the memory, or fails if that is too small to hold one.
-pub(crate) type Build =
-    for<'m> fn(&'m mut [MaybeUninit<u8>], Workload<'_>) -> Option<Box<dyn Allocator + 'm>>;
 
 fn build<'m, D: Design + 'static>(
     memory: &'m mut [MaybeUninit<u8>],
@@ -106,6 +102,16 @@ impl Contender {
     }
 
     pub(crate) fn new(name: &str, about: &str, kind: Kind, build: Build) -> Self {
+        Self::with_engine(name, about, kind, Engine::Built(build))
+    }
+
+    pub(crate) fn c_file(name: &str, program: Program) -> Self {
+        let about = format!("your C file, with {}-bit pointers", program.width());
+        let engine = Engine::Compiled(Arc::new(program));
+        Self::with_engine(name, &about, Kind::CFile, engine)
+    }
+
+    fn with_engine(name: &str, about: &str, kind: Kind, engine: Engine) -> Self {
         Self {
             name: name.to_owned(),
             about: about.to_owned(),
@@ -114,23 +120,10 @@ impl Contender {
                 Kind::ArenaPeer | Kind::SystemPeer => Group::Peer,
                 Kind::Strategy | Kind::CFile => Group::Yours,
             },
+            engine,
             build_global: None,
             build_narrow: None,
             serves_c: false,
-            engine: Engine::Built(build),
-        }
-    }
-
-    pub(crate) fn c_file(name: &str, program: Program) -> Self {
-        Self {
-            name: name.to_owned(),
-            about: format!("your C file, with {}-bit pointers", program.width()),
-            kind: Kind::CFile,
-            group: Group::Yours,
-            build_global: None,
-            build_narrow: None,
-            serves_c: false,
-            engine: Engine::Compiled(Arc::new(program)),
         }
     }
 
@@ -182,24 +175,23 @@ impl Contender {
 
     /// Itself, and any twins: in the layout of `Global`, and as C calls it.
     pub(crate) fn variants(&self) -> impl Iterator<Item = Self> {
-        let global = self.build_global.map(|build| Self {
-            name: format!("{}{GLOBAL}", self.name),
-            about: format!("{}, in the layout of its Global", self.name),
-            engine: Engine::Built(build),
-            build_global: None,
-            build_narrow: None,
-            serves_c: false,
-            ..*self
-        });
-        let from_c = self.serves_c.then(|| Self {
-            name: format!("{}{FROM_C}", self.name),
-            about: format!("{}, with no size given to a free", self.name),
-            build_global: None,
-            build_narrow: None,
-            serves_c: false,
-            ..self.clone().called_from_c()
+        let twin = |suffix: &str, how: &str, engine| {
+            let name = format!("{}{suffix}", self.name);
+            let about = format!("{}, {how}", self.name);
+            Self::with_engine(&name, &about, self.kind, engine).in_group(self.group)
+        };
+        let global = (self.build_global)
+            .map(|build| twin(GLOBAL, "in the layout of its Global", Engine::Built(build)));
+        let from_c = self.serves_c.then(|| {
+            let engine = self.clone().called_from_c().engine;
+            twin(FROM_C, "with no size given to a free", engine)
         });
         [self.clone()].into_iter().chain(global).chain(from_c)
+    }
+
+    /// Whether it is a twin in the layout of `Global`.
+    pub(crate) fn is_global(&self) -> bool {
+        self.name.ends_with(GLOBAL)
     }
 
     pub(crate) fn group(&self) -> Group {

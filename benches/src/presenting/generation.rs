@@ -3,7 +3,7 @@
 use clap::ValueEnum;
 use tagheap_trace::{Dialect, Trace};
 
-use super::summary::PerfIndex;
+use super::perf_index::{PerfIndex, pooled, timed, utilization};
 use crate::input::workload::Align;
 use crate::measuring::averages::mean;
 use crate::measuring::rows::Row;
@@ -68,25 +68,21 @@ impl Generation {
 
     /// Operations a second, over the traces that are scored for speed.
     pub(crate) fn throughput(self, rows: &[Row]) -> Option<f64> {
-        let scored = rows.iter().filter(|row| row.weight.scores_throughput());
-        let timed = scored.filter_map(|row| Some((row.ops as f64, row.seconds?)));
         match self {
-            Self::Classic | Self::Cmu2011 => timed
-                .reduce(|sum, row| (sum.0 + row.0, sum.1 + row.1))
-                .map(|(ops, seconds)| ops / seconds),
+            Self::Classic | Self::Cmu2011 => {
+                pooled(rows).map(|(ops, seconds)| ops as f64 / seconds)
+            }
             // The harmonic mean.
             Self::Cmu2016 | Self::PennState => {
-                mean(timed.map(|(ops, seconds)| seconds / ops)).map(f64::recip)
+                mean(timed(rows).map(|(ops, seconds)| seconds / ops as f64)).map(f64::recip)
             }
         }
     }
 
     /// There is none unless every trace was completed.
     pub(crate) fn index(self, rows: &[Row]) -> Option<PerfIndex> {
-        let classic = PerfIndex::of(&rows.iter().collect::<Vec<_>>())?;
-        let scored = rows.iter().filter(|row| row.weight.scores_utilization());
-        let utilization = mean(scored.filter_map(|row| row.utilization))?;
-        let ramped = self.ramped(utilization, self.throughput(rows)?);
+        let classic = PerfIndex::of(rows.iter())?;
+        let ramped = self.ramped(utilization(rows)?, self.throughput(rows)?);
         Some(ramped.unwrap_or(classic))
     }
 

@@ -5,10 +5,9 @@ use std::fmt::{self, Display, Formatter};
 use tagheap_trace::Weight;
 
 use super::generation::Generation;
-use crate::measuring::averages::mean;
+use super::perf_index::{PerfIndex, pooled, utilization};
 use crate::measuring::rows::Row;
 use crate::measuring::status::Status;
-use crate::presenting::summary::PerfIndex;
 use crate::text::figure;
 
 /// A line for each trace, and the total. Each trace counts in the total as its weight says.
@@ -42,19 +41,11 @@ impl Figures {
         if completed(rows) < rows.len() {
             return Self::default();
         }
-        let for_space = rows.iter().filter(|row| row.weight.scores_utilization());
-        let for_speed = rows
-            .iter()
-            .filter(|row| row.weight.scores_throughput() && row.seconds.is_some());
+        let (ops, seconds) = pooled(rows).unzip();
         Self {
-            utilization: mean(for_space.filter_map(|row| row.utilization)),
-            ops: for_speed
-                .clone()
-                .map(|row| row.ops)
-                .reduce(|sum, ops| sum + ops),
-            seconds: for_speed
-                .filter_map(|row| row.seconds)
-                .reduce(|sum, seconds| sum + seconds),
+            utilization: utilization(rows),
+            ops,
+            seconds,
             throughput: generation.throughput(rows),
         }
     }

@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use super::perf_index::PerfIndex;
 use crate::contenders::contender::{Group, Kind};
 use crate::measuring::averages::{geometric_mean, mean};
 use crate::measuring::rows::{Results, Row};
@@ -40,7 +41,7 @@ impl Summary {
             throughput: geometric_mean(rows.iter().filter_map(|row| row.throughput())),
             spread: mean(rows.iter().filter_map(|row| row.spread)),
             ratio_to_talc: geometric_mean(rows.iter().zip(reference).filter_map(ratio)),
-            perf_index: PerfIndex::of(rows).map(PerfIndex::total),
+            perf_index: PerfIndex::of(rows.iter().copied()).map(PerfIndex::total),
         }
     }
 
@@ -59,39 +60,5 @@ impl Results {
         self.by_contender()
             .map(|rows| Summary::new(&rows, &reference))
             .collect()
-    }
-}
-
-/// The lab's score, out of 100.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct PerfIndex {
-    /// Out of 60.
-    pub(crate) utilization: f64,
-    /// Out of 40.
-    pub(crate) throughput: f64,
-}
-
-impl PerfIndex {
-    /// Operations per second that earn all the points for throughput.
-    const FULL_MARKS: f64 = 600_000.0;
-
-    /// Each trace counts as its course weight says. As in the lab, there is no score unless every
-    /// trace was completed.
-    pub(crate) fn of(rows: &[&Row]) -> Option<Self> {
-        if rows.iter().any(|row| row.status != Status::Ok) {
-            return None;
-        }
-        let for_space = rows.iter().filter(|row| row.weight.scores_utilization());
-        let for_speed = rows.iter().filter(|row| row.weight.scores_throughput());
-        let timed = for_speed.filter_map(|row| Some((row.ops as f64, row.seconds?)));
-        let (ops, seconds) = timed.reduce(|sum, row| (sum.0 + row.0, sum.1 + row.1))?;
-        Some(Self {
-            utilization: 60.0 * mean(for_space.filter_map(|row| row.utilization))?,
-            throughput: 40.0 * (ops / seconds / Self::FULL_MARKS).min(1.0),
-        })
-    }
-
-    pub(crate) fn total(self) -> f64 {
-        self.utilization + self.throughput
     }
 }

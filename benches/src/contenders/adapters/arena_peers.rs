@@ -5,8 +5,7 @@ use std::ptr::NonNull;
 
 use super::segment::Segment;
 use super::span;
-use crate::contenders::allocator::{Allocator, Granted, relocate};
-use crate::contenders::contender::Build;
+use crate::contenders::allocator::{Allocator, Build, Granted, relocate};
 
 /// What `TalcCell` holds, without the cell.
 type Talc = talc::base::Talc<talc::source::Manual, talc::DefaultBinning>;

@@ -3,8 +3,7 @@
 use std::alloc::Layout;
 use std::ptr::NonNull;
 
-use crate::contenders::allocator::{Allocator, Granted, relocate};
-use crate::contenders::contender::Build;
+use crate::contenders::allocator::{Allocator, Build, Granted, relocate};
 
 pub(crate) const BUMP: Build = |memory, _| Some(Box::new(Bump::new(memory)));
 

@@ -7,8 +7,7 @@ use std::sync::Once;
 
 use libmimalloc_sys as mi;
 
-use crate::contenders::allocator::{Allocator, Granted, relocate};
-use crate::contenders::contender::Build;
+use crate::contenders::allocator::{Allocator, Build, Granted, relocate};
 
 pub(crate) const SYSTEM: Build = |_, _| {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]

@@ -4,15 +4,21 @@ pub(crate) mod hot_loop;
 pub(crate) mod script;
 
 use std::alloc::Layout;
+use std::mem::MaybeUninit;
 use std::ptr::NonNull;
 
 use tagheap_core::Piece;
 
 use self::hot_loop::{Cursor, Slots};
 use self::script::Script;
+use crate::input::workload::Workload;
 
 /// A block's address, or `None` for a request that failed.
 pub(crate) type Granted = Option<NonNull<u8>>;
+
+/// Builds an empty heap in the memory, or fails if that is too small to hold one.
+pub(crate) type Build =
+    for<'m> fn(&'m mut [MaybeUninit<u8>], Workload<'_>) -> Option<Box<dyn Allocator + 'm>>;
 
 /// A heap under test. No layout passed to it has a size of zero.
 ///
