@@ -12,11 +12,15 @@ pub use crate::promise::Promise;
 use crate::stats::Stats;
 use crate::{Piece, PieceKind, Source, Violation};
 
+/// What stands for a block's layout where the caller gives none. It is of use only with a design that
+/// does not [need](Design::NEEDS_LAYOUT) one.
+pub const NO_LAYOUT: Layout = Layout::new::<()>();
+
 /// An allocator's state, and how it allocates, frees, resizes, checks and surveys.
 ///
 /// A layout *fits* a block if it has the alignment that the block was last asked for with, and a size
 /// from the one asked for up to the usable size. The methods that take a block get a layout that fits
-/// it. Only a design that does not [need](Self::NEEDS_LAYOUT) it may get one of no bytes in its place.
+/// it. Only a design that does not [need](Self::NEEDS_LAYOUT) it may get [`NO_LAYOUT`] in its place.
 ///
 /// # Safety
 ///
@@ -179,9 +183,9 @@ pub unsafe trait Design: Sized {
         self.contains(memory, pointer) && pointer.addr().get().is_multiple_of(Self::ALIGN)
     }
 
-    /// A pointer that reaches all of the block at `pointer`, and its
-    /// usable size, unless a glance shows that it is no live block of this heap. It may let more mistakes
-    /// pass than [`seems_live`](Self::seems_live), and the size is then of no use.
+    /// A pointer that reaches all of the block at `pointer`, and its usable size, unless a glance shows
+    /// that it is no live block of this heap. It may let more mistakes pass than
+    /// [`seems_live`](Self::seems_live), and the size is then of no use.
     ///
     /// # Safety
     ///

@@ -5,8 +5,15 @@ use core::ffi::{c_int, c_void};
 use core::ptr::{self, NonNull};
 
 use crate::allocator::{Allocator, Block, UNSTATED};
+use crate::constructor::{Constructor, construct};
 use crate::pages::page_size;
 use crate::{process, threads};
+
+/// When the library is linked statically, lying beside `malloc` gets it linked, and the priority puts
+/// it before the program's own constructors.
+#[used]
+#[unsafe(link_section = ".init_array.00100")]
+static CONSTRUCTOR: Constructor = construct;
 
 /// Evaluates `$work` with the process's allocator. It is a macro so that the usual cases, the default
 /// strategy on one thread and on several, each get a copy with no lock and no indirect call.

@@ -8,6 +8,7 @@ extern crate std as _;
 
 mod allocator;
 mod checked;
+mod constructor;
 mod controls;
 mod environment;
 mod exports;

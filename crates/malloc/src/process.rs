@@ -1,6 +1,6 @@
 //! The process's allocator, from its first call to its exit.
 
-use core::ffi::{c_char, c_int, c_void};
+use core::ffi::{c_int, c_void};
 use core::ptr;
 use core::sync::atomic::Ordering::Relaxed;
 use core::sync::atomic::{AtomicPtr, AtomicU8};
@@ -8,7 +8,7 @@ use core::sync::atomic::{AtomicPtr, AtomicU8};
 use tagheap_core::threads::{current_thread, prepare_barrier};
 
 use crate::allocator::Allocator;
-use crate::environment::{Entries, Environment};
+use crate::environment::Environment;
 use crate::guarded::DefaultHeap;
 use crate::last_words::LastWords;
 use crate::lock::{self, SINGLE_THREADED};
@@ -150,24 +150,9 @@ pub(crate) fn set_errno(error: c_int) {
     unsafe { libc::__errno_location().write(error) };
 }
 
-/// The priority puts it before the program's own constructors when the library is linked statically.
-#[used]
-#[unsafe(link_section = ".init_array.00100")]
-static CONSTRUCTOR: unsafe extern "C" fn(c_int, *mut *const c_char, Entries) = construct;
-
-unsafe extern "C" {
-    fn __cxa_atexit(
-        handler: extern "C" fn(*mut c_void),
-        argument: *mut c_void,
-        library: *mut c_void,
-    ) -> c_int;
-}
-
-/// Registers the handlers, outside the lock, as that may allocate.
-unsafe extern "C" fn construct(_: c_int, _: *mut *const c_char, initial: Entries) {
-    // SAFETY: glibc passes constructors the environment, and runs them one at a time.
-    let environment = unsafe { Environment::current_or(initial) };
-    let recording = lock::exclusively(|| {
+/// Starts the allocator unless a call has done so already. Returns whether it records.
+pub(crate) fn start(environment: Environment) -> bool {
+    lock::exclusively(|| {
         // SAFETY: access is exclusive.
         let state = unsafe { state() };
         if !state.started {
@@ -178,12 +163,7 @@ unsafe extern "C" fn construct(_: c_int, _: *mut *const c_char, initial: Entries
             .as_ref()
             .inspect(|recorder| record::pass_on(recorder, environment))
             .is_some()
-    });
-    crate::fork::register();
-    if recording {
-        // SAFETY: the handler stays loaded. Belonging to no library, it runs after all destructors.
-        unsafe { __cxa_atexit(at_exit, ptr::null_mut(), ptr::null_mut()) };
-    }
+    })
 }
 
 pub(crate) fn before_fork() {
@@ -219,7 +199,7 @@ pub(crate) unsafe fn after_fork_in_child() {
     }
 }
 
-extern "C" fn at_exit(_: *mut c_void) {
+pub(crate) extern "C" fn at_exit(_: *mut c_void) {
     lock::if_possible(|| {
         // SAFETY: access is exclusive, or else a signal has interrupted a call that never resumes.
         if let Some(recorder) = unsafe { &mut state().recorder } {

@@ -4,11 +4,9 @@ use std::alloc::Layout;
 use std::ptr::NonNull;
 
 use tagheap_core::Piece;
+use tagheap_core::design::NO_LAYOUT;
 
 use crate::contenders::allocator::{Allocator, Granted};
-
-/// What a design that needs no layout takes in place of one.
-const UNSTATED: Layout = Layout::new::<()>();
 
 /// The heap's design needs no layout. Like the lab's library, this makes an indirect call each time.
 pub(crate) struct Sizeless<'m>(pub(crate) Box<dyn Allocator + 'm>);
@@ -20,12 +18,12 @@ impl Allocator for Sizeless<'_> {
 
     unsafe fn free(&mut self, block: NonNull<u8>, _: Layout) {
         // SAFETY: the block is live, and the design needs no layout.
-        unsafe { self.0.free(block, UNSTATED) }
+        unsafe { self.0.free(block, NO_LAYOUT) }
     }
 
     unsafe fn resize(&mut self, block: NonNull<u8>, _: Layout, new: Layout) -> Granted {
         // SAFETY: as above.
-        unsafe { self.0.resize(block, UNSTATED, new) }
+        unsafe { self.0.resize(block, NO_LAYOUT, new) }
     }
 
     fn state_bytes(&self) -> usize {

@@ -4,7 +4,7 @@ use core::alloc::Layout;
 use core::ptr::NonNull;
 
 use super::Heap;
-use crate::design::{Design, Promise};
+use crate::design::{Design, NO_LAYOUT, Promise};
 use crate::source::Reserved;
 use crate::threads::{Member, PAGE};
 use crate::{PieceKind, Source};
@@ -15,7 +15,7 @@ unsafe impl<D: Design, S: Source> Member for Heap<D, S> {
     const ALIGN: usize = D::ALIGN;
     const BLANK_NOTE: Option<Layout> = match D::NEEDS_LAYOUT {
         true => None,
-        false => Some(Layout::new::<()>()),
+        false => Some(NO_LAYOUT),
     };
 
     #[inline(always)]

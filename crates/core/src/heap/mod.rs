@@ -4,7 +4,7 @@ use core::alloc::Layout;
 use core::fmt;
 use core::ptr::NonNull;
 
-use crate::design::{Design, Memory};
+use crate::design::{Design, Memory, NO_LAYOUT};
 #[cfg(hosted)]
 use crate::source::Reserved;
 use crate::{Piece, Source, Violation};
@@ -23,8 +23,7 @@ mod ranges;
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct AllocError;
 
-/// What stands for a block's layout where the caller gives none. It stops the build of a call that
-/// the design cannot serve.
+/// [`NO_LAYOUT`], but it stops the build of a call that the design cannot serve.
 #[inline(always)]
 pub(crate) const fn unstated<D: Design>() -> Layout {
     const {
@@ -33,7 +32,7 @@ pub(crate) const fn unstated<D: Design>() -> Layout {
             "this design needs a block's layout: use `deallocate`, `reallocate` or `capacity`"
         );
     }
-    Layout::new::<()>()
+    NO_LAYOUT
 }
 
 /// A heap that places blocks by `D`, a [`Policy`](crate::Policy) or any other [`Design`], in memory from the

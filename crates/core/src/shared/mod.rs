@@ -12,16 +12,19 @@ use crate::lock::{DefaultLock, Lock};
 use crate::stop::without_unwinding;
 use crate::{AllocError, Source};
 
-/// Returns `$call` from a method of `Shared`, if `$heap` gives each thread one of its own.
-macro_rules! if_threaded {
-    ($heap:ident, |$threaded:ident| $call:expr) => {
+/// The one choice between a heap for each thread and one heap behind the lock. A method that any
+/// `Shared` may have gives both ways, as [`Shared::with`] does not compile for all of them.
+macro_rules! either {
+    ($shared:ident, Threaded($heaps:ident) => $threaded:expr, Locked($one:ident) => $locked:expr,) => {{
         #[cfg(hosted)]
         if Self::MAY_HAVE_FRONT {
-            if let Some($threaded) = $heap.threaded() {
-                return $call;
+            if let Some($heaps) = $shared.threaded() {
+                return $threaded;
             }
         }
-    };
+        let $one = $crate::shared::Locked($shared);
+        $locked
+    }};
 }
 
 mod allocator;
@@ -65,6 +68,33 @@ unsafe impl<D: Design + Send, S: Send, Y: Send, R: Sync> Sync for Shared<D, S, Y
 /// No panic can leave it half changed.
 impl<D: Design, S, Y, R> RefUnwindSafe for Shared<D, S, Y, R> {}
 
+/// A shared heap that has no front, and so is reached through its lock.
+struct Locked<'shared, D: Design, S, Y, R>(&'shared Shared<D, S, Y, R>);
+
+impl<D: Design, S: Source, Y: Layer, R: Lock> Locked<'_, D, S, Y, R> {
+    /// A misuse is reported after unlocking, as reporting may allocate.
+    #[inline(always)]
+    fn with<T>(&self, run: impl FnOnce(&mut Layered<D, S, Y>) -> T) -> T {
+        without_unwinding(
+            #[inline(always)]
+            || {
+                let (result, report) = self.0.lock.exclusively(
+                    #[inline(always)]
+                    || {
+                        // SAFETY: the lock is held for as long as the reference lives.
+                        let heap = unsafe { &mut *self.0.heap.get() };
+                        (run(heap), heap.take_report())
+                    },
+                );
+                if let Some((misuse, handler)) = report {
+                    handler(misuse);
+                }
+                result
+            },
+        )
+    }
+}
+
 impl<D: Design, S: Source, Y: Layer, R: Lock> Shared<D, S, Y, R> {
     /// The smallest arena that serves a one-byte request, however the arena is aligned.
     pub const MIN_ARENA: usize = Layered::<D, S, Y>::MIN_ARENA;
@@ -80,27 +110,14 @@ impl<D: Design, S: Source, Y: Layer, R: Lock> Shared<D, S, Y, R> {
         }
     }
 
-    /// The one way to a heap that has no front. A misuse is reported after unlocking, as reporting
-    /// may allocate.
+    /// The way to a heap whose source or layer rules out a heap for each thread.
     #[inline(always)]
     pub(crate) fn with<T>(&self, run: impl FnOnce(&mut Layered<D, S, Y>) -> T) -> T {
-        without_unwinding(
-            #[inline(always)]
-            || {
-                let (result, report) = self.lock.exclusively(
-                    #[inline(always)]
-                    || {
-                        // SAFETY: the lock is held for as long as the reference lives.
-                        let heap = unsafe { &mut *self.heap.get() };
-                        (run(heap), heap.take_report())
-                    },
-                );
-                if let Some((misuse, handler)) = report {
-                    handler(misuse);
-                }
-                result
-            },
-        )
+        #[cfg(hosted)]
+        const {
+            assert!(!Self::MAY_HAVE_FRONT, "use `either!`");
+        }
+        Locked(self).with(run)
     }
 
     /// How many bytes of a block may be used: what was asked for, or more.
@@ -111,9 +128,12 @@ impl<D: Design, S: Source, Y: Layer, R: Lock> Shared<D, S, Y, R> {
     /// for no bytes is not one.
     pub unsafe fn capacity(&self, pointer: NonNull<u8>, layout: Layout) -> usize {
         // SAFETY: the caller's promise is passed on.
-        if_threaded!(self, |heaps| unsafe { heaps.capacity(pointer, layout) });
-        // SAFETY: the caller's promise is passed on.
-        self.with(|heap| unsafe { heap.capacity(pointer, layout) })
+        unsafe {
+            either! { self,
+                Threaded(heaps) => heaps.capacity(pointer, layout),
+                Locked(one) => one.with(|heap| heap.capacity(pointer, layout)),
+            }
+        }
     }
 
     /// [`capacity`](Self::capacity) with no layout, for a design that needs none.
@@ -128,40 +148,52 @@ impl<D: Design, S: Source, Y: Layer, R: Lock> Shared<D, S, Y, R> {
 
     /// Whether `pointer` lies among the heap's blocks, live or not.
     pub fn contains(&self, pointer: NonNull<u8>) -> bool {
-        if_threaded!(self, |heaps| heaps.contains(pointer));
-        self.with(|heap| heap.heap().contains(pointer))
+        either! { self,
+            Threaded(heaps) => heaps.contains(pointer),
+            Locked(one) => one.with(|heap| heap.heap().contains(pointer)),
+        }
     }
 
     /// The bytes taken from the source so far: the heap's high-water mark.
     pub fn heap_bytes(&self) -> usize {
-        if_threaded!(self, |heaps| heaps.heap_bytes());
-        self.with(|heap| heap.heap().heap_bytes())
+        either! { self,
+            Threaded(heaps) => heaps.heap_bytes(),
+            Locked(one) => one.with(|heap| heap.heap().heap_bytes()),
+        }
     }
 
     /// The bytes that could still be allocated, were each free space taken by one request. That
     /// includes what the source has left. It visits every block.
     pub fn free_bytes(&self) -> usize {
-        if_threaded!(self, |heaps| heaps.free_bytes());
-        self.with(Layered::free_bytes)
+        either! { self,
+            Threaded(heaps) => heaps.free_bytes(),
+            Locked(one) => one.with(Layered::free_bytes),
+        }
     }
 
     /// The size of the largest request, at the layout's alignment, that would succeed now: zero if
     /// none would. A source that grows counts with all that it might get. It may visit every block.
     pub fn largest_allocation(&self) -> usize {
-        if_threaded!(self, |heaps| heaps.largest_allocation());
-        self.with(Layered::largest_allocation)
+        either! { self,
+            Threaded(heaps) => heaps.largest_allocation(),
+            Locked(one) => one.with(Layered::largest_allocation),
+        }
     }
 
     /// Empties the design's cache, and lets the source take back the pages of large free spaces.
     pub fn trim(&self) {
-        if_threaded!(self, |heaps| heaps.each_heap(crate::Heap::trim));
-        self.with(Layered::trim);
+        either! { self,
+            Threaded(heaps) => heaps.each_heap(crate::Heap::trim),
+            Locked(one) => one.with(Layered::trim),
+        }
     }
 
     /// Checks the heap's tags and lists in linear time, and a [`Checked`] heap's guard bytes too.
     pub fn check(&self) -> Result<(), Fault> {
-        if_threaded!(self, |heaps| heaps.check());
-        self.with(Layered::check)
+        either! { self,
+            Threaded(heaps) => heaps.check(),
+            Locked(one) => one.with(Layered::check),
+        }
     }
 
     /// Runs `run` while no thread is inside the heap. Call `fork` in it, and the child may allocate
@@ -169,8 +201,10 @@ impl<D: Design, S: Source, Y: Layer, R: Lock> Shared<D, S, Y, R> {
     ///
     /// If `run` uses this heap or panics, the program deadlocks or aborts.
     pub fn paused<T>(&self, run: impl FnOnce() -> T) -> T {
-        if_threaded!(self, |heaps| heaps.paused(run));
-        self.with(|_| run())
+        either! { self,
+            Threaded(heaps) => heaps.paused(run),
+            Locked(one) => one.with(|_| run()),
+        }
     }
 }
 
@@ -179,18 +213,22 @@ impl<D: Design, S: Source, Y: Layer, R: Lock> Shared<D, S, Y, R> {
 unsafe impl<D: Design, S: Source, Y: Layer, R: Lock> Serve for Shared<D, S, Y, R> {
     #[cfg_attr(not(small_code), inline(always))]
     fn obtain(&self, layout: Layout) -> Result<NonNull<u8>, AllocError> {
-        if_threaded!(self, |heaps| heaps.obtain(layout, false));
-        self.with(
-            #[inline(always)]
-            |heap| heap.allocate(layout),
-        )
+        either! { self,
+            Threaded(heaps) => heaps.obtain(layout, false),
+            Locked(one) => one.with(
+                #[inline(always)]
+                |heap| heap.allocate(layout),
+            ),
+        }
     }
 
     #[inline(always)]
     fn obtain_zeroed(&self, layout: Layout) -> Result<NonNull<u8>, AllocError> {
-        if_threaded!(self, |heaps| heaps.obtain(layout, true));
         if S::ZEROED || Y::SEES_ZEROING {
-            return self.with(|heap| heap.allocate_zeroed(layout));
+            return either! { self,
+                Threaded(heaps) => heaps.obtain(layout, true),
+                Locked(one) => one.with(|heap| heap.allocate_zeroed(layout)),
+            };
         }
         // Nothing can be skipped, so the filling need not keep threads or interrupts waiting.
         let pointer = self.obtain(layout)?;
@@ -202,12 +240,15 @@ unsafe impl<D: Design, S: Source, Y: Layer, R: Lock> Serve for Shared<D, S, Y, R
     #[inline(always)]
     unsafe fn release(&self, pointer: NonNull<u8>, layout: Layout) {
         // SAFETY: the caller's promise is passed on.
-        if_threaded!(self, |heaps| unsafe { heaps.release(pointer, layout) });
-        self.with(
-            #[inline(always)]
-            // SAFETY: the caller vouches that the block is live.
-            |heap| unsafe { heap.deallocate(pointer, layout) },
-        );
+        unsafe {
+            either! { self,
+                Threaded(heaps) => heaps.release(pointer, layout),
+                Locked(one) => one.with(
+                    #[inline(always)]
+                    |heap| heap.deallocate(pointer, layout),
+                ),
+            }
+        }
     }
 
     #[inline(always)]
@@ -218,9 +259,12 @@ unsafe impl<D: Design, S: Source, Y: Layer, R: Lock> Serve for Shared<D, S, Y, R
         new: Layout,
     ) -> Result<NonNull<u8>, AllocError> {
         // SAFETY: the caller's promise is passed on.
-        if_threaded!(self, |heaps| unsafe { heaps.resize(pointer, old, new) });
-        // SAFETY: the caller vouches that the block is live.
-        self.with(|heap| unsafe { heap.reallocate(pointer, old, new) })
+        unsafe {
+            either! { self,
+                Threaded(heaps) => heaps.resize(pointer, old, new),
+                Locked(one) => one.with(|heap| heap.reallocate(pointer, old, new)),
+            }
+        }
     }
 }
 

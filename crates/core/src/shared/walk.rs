@@ -3,7 +3,7 @@
 
 use core::mem::MaybeUninit;
 
-use super::Shared;
+use super::{Locked, Shared};
 use crate::design::Design;
 use crate::layer::Layer;
 use crate::lock::Lock;
@@ -19,7 +19,26 @@ impl<D: Design, S: Source, Y: Layer, R: Lock> Shared<D, S, Y, R> {
     /// On a hosted system it sees a snapshot, which takes linear time and no room in the heap.
     /// Elsewhere this is [`walk_with`](Self::walk_with) and a small buffer on the stack.
     pub fn walk(&self, visit: impl FnMut(Piece)) {
-        if_threaded!(self, |heaps| heaps.walk(visit));
+        either! { self,
+            Threaded(heaps) => heaps.walk(visit),
+            Locked(one) => one.walk(visit),
+        }
+    }
+
+    /// Like [`walk`](Self::walk), with a buffer for the pieces: about two for each block.
+    ///
+    /// Each bufferful takes a pass over the heap. If the heap changes between two, the pieces still
+    /// rise and do not overlap, and a block that is live throughout is still shown once.
+    pub fn walk_with(&self, buffer: &mut [MaybeUninit<Piece>], visit: impl FnMut(Piece)) {
+        either! { self,
+            Threaded(heaps) => heaps.walk(visit),
+            Locked(one) => one.walk_with(buffer, visit),
+        }
+    }
+}
+
+impl<D: Design, S: Source, Y: Layer, R: Lock> Locked<'_, D, S, Y, R> {
+    fn walk(&self, visit: impl FnMut(Piece)) {
         #[cfg(hosted)]
         {
             let mut count = 0;
@@ -38,12 +57,7 @@ impl<D: Design, S: Source, Y: Layer, R: Lock> Shared<D, S, Y, R> {
         self.walk_with(&mut [MaybeUninit::uninit(); BATCH], visit);
     }
 
-    /// Like [`walk`](Self::walk), with a buffer for the pieces: about two for each block.
-    ///
-    /// Each bufferful takes a pass over the heap. If the heap changes between two, the pieces still
-    /// rise and do not overlap, and a block that is live throughout is still shown once.
-    pub fn walk_with(&self, buffer: &mut [MaybeUninit<Piece>], visit: impl FnMut(Piece)) {
-        if_threaded!(self, |heaps| heaps.walk(visit));
+    fn walk_with(&self, buffer: &mut [MaybeUninit<Piece>], visit: impl FnMut(Piece)) {
         walk_in_batches(buffer, |keep| self.with(|heap| heap.walk(keep)), visit);
     }
 }

@@ -29,6 +29,17 @@ pub(super) struct Seat {
     pub(super) evicted: AtomicBool,
 }
 
+impl Pass {
+    /// A pass with no key. The model check's atomics cannot be made in a constant, so this is here.
+    pub(super) const fn new() -> Self {
+        Self {
+            state: AtomicUsize::new(0),
+            awaited: AtomicU32::new(0),
+            key: AtomicPtr::new(ptr::null_mut()),
+        }
+    }
+}
+
 /// It ends every bucket, so that there is always a seat to try.
 static NOBODY: Seat = Seat {
     thread: AtomicUsize::new(0),

@@ -40,14 +40,3 @@ impl<T> UnsafeCell<T> {
         run(self.0.get())
     }
 }
-
-impl super::bias::Pass {
-    /// A pass with no key. The model's atomics cannot be made in a constant, so this is here.
-    pub(super) const fn new() -> Self {
-        Self {
-            state: AtomicUsize::new(0),
-            awaited: AtomicU32::new(0),
-            key: AtomicPtr::new(core::ptr::null_mut()),
-        }
-    }
-}

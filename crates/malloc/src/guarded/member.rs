@@ -2,7 +2,7 @@
 
 use core::alloc::Layout;
 
-use tagheap_core::design::Design;
+use tagheap_core::design::{Design, NO_LAYOUT};
 use tagheap_core::threads::Member;
 
 use super::{DefaultHeap, Guarded, freed_mark, second_word};
@@ -18,7 +18,7 @@ impl<P: Design + 'static> Part for Guarded<P> {
     unsafe fn recognise(&mut self, block: Block) -> Option<(Block, usize)> {
         // SAFETY: no layout is needed, and the word is read only if it is in the heap.
         unsafe {
-            let (block, capacity) = self.heap.recognise(block, Layout::new::<()>())?;
+            let (block, capacity) = self.heap.recognise(block, NO_LAYOUT)?;
             (second_word(block).read() != freed_mark(block)).then_some((block, capacity))
         }
     }
