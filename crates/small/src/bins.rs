@@ -3,7 +3,7 @@
 use core::iter;
 
 use crate::address::{Address, WORD};
-use crate::hole::{Hole, MIN_BLOCK, Slot};
+use crate::hole::{Hole, Slot};
 
 /// How many holes of one bin a request looks at.
 pub(crate) const LOOKS: usize = 8;
@@ -13,6 +13,15 @@ const FINE: usize = 12;
 
 /// Holes from this size up are worth the time to put them in some order.
 const LARGE: usize = 32 * WORD;
+
+#[inline(always)]
+const fn bin_among_all(size: usize) -> usize {
+    let shift = (usize::BITS - 2 - size.leading_zeros()) as usize;
+    let doublings = shift - WORD.ilog2() as usize;
+    // The size's first two bits make 2 or 3.
+    let fine = doublings + (size >> shift) - 2;
+    doublings + if fine < FINE { fine } else { FINE }
+}
 
 /// Doubly linked lists, whose heads are at the start of the heap. In words, the bins start at
 /// 2, 3, 4, 6, 8, 12, 16 and so on.
@@ -43,9 +52,13 @@ impl Bins {
     #[cfg_attr(for_speed, inline(always))]
     #[cfg_attr(not(for_speed), inline)]
     pub(crate) fn bin_for(&self, size: usize) -> usize {
-        let doublings = (usize::BITS - 1 - (size / MIN_BLOCK).leading_zeros()) as usize;
-        let half = (size / WORD) >> doublings & 1;
-        (doublings + (doublings + half).min(FINE)).min(self.last.into())
+        bin_among_all(size).min(self.last.into())
+    }
+
+    /// False only if no hole has `size` bytes, in a heap that has a bin for that size.
+    #[inline(always)]
+    pub(crate) fn may_have(&self, size: usize) -> bool {
+        self.occupied >> bin_among_all(size) != 0
     }
 
     /// Lists a hole first in its bin, or second if it is large and the first is smaller. So requests

@@ -5,7 +5,7 @@
 use tagheap_core::Source;
 
 use crate::address::{Address, WORD};
-use crate::hole::{Hole, MIN_BLOCK};
+use crate::hole::{Hole, LARGE_HOLE, MIN_BLOCK};
 use crate::state::Small;
 
 /// The largest block that is kept. It is also the room for the heads of the stacks.
@@ -14,11 +14,8 @@ pub(crate) const LARGEST: usize = 32 * WORD;
 /// The most blocks that are kept, which bounds the time to release them.
 pub(crate) const MOST: u8 = 64;
 
-/// A block above a hole of this size is not kept.
-const LARGE_HOLE: usize = 1024 * WORD;
-
 impl<const BITS: usize> Small<BITS> {
-    /// The head of the stack for a size. It is valid while any block is held or allowed.
+    /// The head of the stack for a size. It is valid while the cache is on.
     #[inline(always)]
     pub(crate) fn stack(&self, size: usize) -> Address {
         self.stacks.plus(size).minus(WORD)
@@ -27,16 +24,16 @@ impl<const BITS: usize> Small<BITS> {
     /// The block of this size that was kept last, if it is aligned.
     #[inline(always)]
     pub(crate) fn take_cached(&mut self, size: usize, align: usize) -> Option<Address> {
-        if size > LARGEST || self.held == 0 {
+        if size > self.largest_cached.into() {
             return None;
         }
-        // SAFETY: a block is held, and the size has a stack.
+        // SAFETY: the cache is on, and the size has a stack.
         unsafe { self.pop(size, align) }
     }
 
     /// # Safety
     ///
-    /// A block is held, and `size` is at most [`LARGEST`].
+    /// The cache is on, and `size` is at most [`LARGEST`].
     #[inline(always)]
     unsafe fn pop(&mut self, size: usize, align: usize) -> Option<Address> {
         // SAFETY: the head is valid, and the first word of each block leads to the next.
@@ -59,9 +56,10 @@ impl<const BITS: usize> Small<BITS> {
     #[cfg_attr(for_speed, inline(always))]
     #[cfg_attr(not(for_speed), inline)]
     pub(crate) unsafe fn retire<S: Source>(&mut self, block: Address, size: usize) {
-        // SAFETY: the caller's promise. The head is valid while blocks are allowed.
+        let has_room = size <= self.largest_cached.into() && self.held < MOST;
+        // SAFETY: the caller's promise. The head is valid while the cache is on.
         unsafe {
-            if size <= LARGEST && self.held < self.allowed && !self.follows_large_hole::<S>(block) {
+            if has_room && !self.would_split_large_hole::<S>(block) {
                 block.write(self.stack(size).read::<Address>());
                 self.stack(size).write(block);
                 self.held += 1;
@@ -71,9 +69,13 @@ impl<const BITS: usize> Small<BITS> {
         }
     }
 
-    /// Such a block would be used again and again in the middle of what should be one space.
+    /// Such a block would be used again and again in the middle of what should be one space. A fixed
+    /// range need not mind, as its cache is off before space runs short.
     #[inline(always)]
-    unsafe fn follows_large_hole<S: Source>(&self, block: Address) -> bool {
+    unsafe fn would_split_large_hole<S: Source>(&self, block: Address) -> bool {
+        if S::FIXED || !self.bins.may_have(LARGE_HOLE) {
+            return false;
+        }
         // SAFETY: the caller has a block, so the map says whether a hole ends there.
         unsafe { self.map.is_free::<S>(block.minus(WORD)) && Hole::size_until(block) >= LARGE_HOLE }
     }

@@ -95,7 +95,7 @@ impl<const BITS: usize> Small<BITS> {
     fn verify_cache<S: Source>(&self, cached: &mut [(Address, usize)]) -> Verdict {
         const MISCOUNTED: Rule = Rule::Policy("the cache does not have the blocks that it counts");
         let mut entries = cached.iter_mut();
-        let in_use = self.held != 0 || self.allowed != 0;
+        let in_use = self.largest_cached != 0;
         for size in (MIN_BLOCK..=cache::LARGEST)
             .step_by(WORD)
             .filter(|_| in_use)

@@ -34,7 +34,7 @@ unsafe impl<const BITS: usize> Design for Small<BITS> {
         map: Map::NONE,
         stacks: Address::NULL,
         held: 0,
-        allowed: 0,
+        largest_cached: 0,
         surveying: Cell::new(false),
     };
     const ALIGN: usize = WORD;

@@ -71,7 +71,7 @@ impl<const BITS: usize> Small<BITS> {
         let ready = self.map.byte::<S>(self.map.limit);
         self.map.limit = from.plus(bytes);
         let roomy = unused > cache::LARGEST + self.map.limit.above(self.bins.heads) / 4;
-        self.allowed = if roomy { cache::MOST } else { 0 };
+        self.largest_cached = if roomy { cache::LARGEST as u16 } else { 0 };
         let last = self.map.byte::<S>(self.map.limit);
         // SAFETY: the map has room for all of the range, and these words were not in use.
         unsafe { ready.plus(WORD).without(WORD - 1).zero_words(last.plus(1)) };

@@ -17,6 +17,9 @@ use crate::address::{Address, WORD};
 /// The smallest block, and the smallest hole that is listed.
 pub(crate) const MIN_BLOCK: usize = 2 * WORD;
 
+/// A hole of this size is likely to be wanted whole, for a buffer.
+pub(crate) const LARGE_HOLE: usize = 1024 * WORD;
+
 const LINK: usize = 1;
 /// In a back link: the holes of this list have two words.
 const PAIR: usize = 2;
@@ -158,6 +161,20 @@ impl Hole {
             slot.write(self);
             next.back_word().write(Back::new(self.next_word(), size));
         }
+    }
+
+    /// Unlists what lies in a range on both sides of a block: a hole, a crumb or nothing.
+    #[cfg_attr(for_speed, inline(always))]
+    #[cfg_attr(not(for_speed), inline)]
+    pub(crate) unsafe fn unlist_around(range: (Address, Address), block: Address, after: Address) {
+        let unlist = |start, end: Address| {
+            if end.above(start) > WORD {
+                // SAFETY: the caller has a hole, which is listed if it is this long.
+                unsafe { Self::ending_at(end).unlink() };
+            }
+        };
+        unlist(range.0, block);
+        unlist(after, range.1);
     }
 
     #[inline(always)]

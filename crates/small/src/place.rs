@@ -3,10 +3,12 @@
 use tagheap_core::Source;
 
 use crate::address::{Address, WORD};
+use crate::hole::{Hole, LARGE_HOLE};
 use crate::state::Small;
 
-/// Blocks up to this size are cut from the end of a hole, and larger ones from its start.
-const SMALL: usize = 16 * WORD;
+/// Blocks up to this size are cut from the end of a hole, out of the way of a buffer that may grow
+/// into it. At the end of a large hole they would part it from the next, so there they take the start.
+const SMALL: usize = 32 * WORD;
 
 impl<const BITS: usize> Small<BITS> {
     /// Places a new block. Returns null if there is no room.
@@ -26,14 +28,20 @@ impl<const BITS: usize> Small<BITS> {
         }
     }
 
-    /// Takes a block from the cache, or else cuts one from a hole that fits well, or
-    /// else from the top space. Returns null if none has room.
+    /// Takes a block from the cache, or else cuts one. Returns null if there is no room below the limit.
     #[cfg_attr(for_speed, inline(always))]
     #[cfg_attr(not(for_speed), inline)]
     fn place<S: Source>(&mut self, size: usize, align: usize) -> Address {
-        if let Some(block) = self.take_cached(size, align) {
-            return block;
+        match self.take_cached(size, align) {
+            Some(block) => block,
+            None => self.cut::<S>(size, align),
         }
+    }
+
+    /// Cuts a block from a hole that fits well, or else from the top space.
+    #[cfg_attr(for_speed, inline(never))]
+    #[cfg_attr(not(for_speed), inline(always))]
+    fn cut<S: Source>(&mut self, size: usize, align: usize) -> Address {
         // SAFETY: the lists are sound. The range is a hole that fits, or a top space that does.
         unsafe {
             let (start, end) = match self.bins.take(size, align) {
@@ -41,8 +49,7 @@ impl<const BITS: usize> Small<BITS> {
                 None if self.top.fits(size, align, self.map.limit) => (self.top, self.top),
                 None => return Address::NULL,
             };
-            // Small blocks keep out of the way of a buffer that may grow into the hole.
-            let block = match size <= SMALL && start != end {
+            let block = match size <= SMALL && end.above(start).wrapping_sub(1) < LARGE_HOLE {
                 true => end.minus(size).without(align - 1),
                 false => start.aligned(align),
             };
@@ -78,22 +85,21 @@ impl<const BITS: usize> Small<BITS> {
             loop {
                 let mut from = self.top;
                 if block.is_aligned(align) {
-                    let (start, end) = self.absorb::<S>(block, block.plus(old));
+                    let (start, end) = self.around::<S>(block, block.plus(old));
                     let mut reach = end;
                     if end == self.top {
                         (from, reach) = (start, self.map.limit);
                     }
-                    let (mut target, mut kept) = (block, size);
-                    if size > reach.above(block) {
-                        if start.fits(size, align, reach) {
-                            target = start.aligned(align);
+                    let target = match size <= reach.above(block) {
+                        true => block,
+                        false => start.aligned(align),
+                    };
+                    if size <= reach.above(target) {
+                        Hole::unlist_around((start, end), block, block.plus(old));
+                        if target != block {
                             block.slide_to(target, old);
-                        } else {
-                            kept = old;
                         }
-                    }
-                    self.carve::<S>((start, end), target, kept);
-                    if kept == size {
+                        self.carve::<S>((start, end), target, size);
                         return target;
                     }
                 }

@@ -55,7 +55,7 @@ impl<const BITS: usize> Small<BITS> {
             self.stacks = self.bins.lay_out(start.aligned(WORD), self.lists::<S>());
             self.stacks.zero(end.above(self.stacks));
         }
-        self.allowed = cache::MOST;
+        self.largest_cached = cache::LARGEST as u16;
         self.top = self.bottom::<S>();
         self.map.limit = self.top;
         self.map.length = end.above(self.top);

@@ -6,7 +6,6 @@ use tagheap_core::Source;
 
 use crate::address::{Address, WORD};
 use crate::bins::Bins;
-use crate::cache;
 use crate::hole::Hole;
 use crate::map::Map;
 
@@ -40,9 +39,10 @@ pub struct Small<const BITS: usize = { usize::BITS as usize }> {
     pub(crate) map: Map,
     /// The heads of the cache's stacks.
     pub(crate) stacks: Address,
-    /// How many blocks the cache has, and may have.
+    /// The largest block that the cache takes: zero while it is off, and its heads may be gone.
+    pub(crate) largest_cached: u16,
+    /// How many blocks the cache has.
     pub(crate) held: u8,
-    pub(crate) allowed: u8,
     /// Whether a survey has borrowed the holes' back links.
     pub(crate) surveying: Cell<bool>,
 }
@@ -71,7 +71,12 @@ impl<const BITS: usize> Small<BITS> {
     #[inline(always)]
     pub(crate) fn bottom<S: Source>(&self) -> Address {
         let heads = self.bins.head(self.lists::<S>());
-        heads.plus(if S::FIXED { 0 } else { cache::LARGEST })
+        // In a growing heap the cache's heads follow, and they take as many bytes as its largest block.
+        heads.plus(if S::FIXED {
+            0
+        } else {
+            self.largest_cached.into()
+        })
     }
 
     /// Makes a range a hole, or part of the top space if it ends at the top. It may be empty.
@@ -100,33 +105,25 @@ impl<const BITS: usize> Small<BITS> {
         }
     }
 
-    /// Takes the holes on both sides of a block off their lists, and returns the range of all three.
+    /// The range of a block with the holes on both sides of it.
     ///
     /// # Safety
     ///
     /// The range is a block.
     #[cfg_attr(for_speed, inline(always))]
     #[cfg_attr(not(for_speed), inline)]
-    pub(crate) unsafe fn absorb<S: Source>(
-        &mut self,
+    pub(crate) unsafe fn around<S: Source>(
+        &self,
         mut start: Address,
         mut end: Address,
     ) -> (Address, Address) {
         // SAFETY: the map says where there are holes. It says nothing of the top space.
         unsafe {
             if self.map.is_free::<S>(start.minus(WORD)) {
-                let size = Hole::size_until(start);
-                if size > WORD {
-                    Hole::ending_at(start).unlink();
-                }
-                start = start.minus(size);
+                start = start.minus(Hole::size_until(start));
             }
             if end != self.top && self.map.is_free::<S>(end) {
-                let size = Hole::size_from(end);
-                end = end.plus(size);
-                if size > WORD {
-                    Hole::ending_at(end).unlink();
-                }
+                end = end.plus(Hole::size_from(end));
             }
         }
         (start, end)
@@ -167,7 +164,8 @@ impl<const BITS: usize> Small<BITS> {
     pub(crate) unsafe fn release<S: Source>(&mut self, block: Address, size: usize) {
         // SAFETY: the caller's promise.
         unsafe {
-            let (start, end) = self.absorb::<S>(block, block.plus(size));
+            let (start, end) = self.around::<S>(block, block.plus(size));
+            Hole::unlist_around((start, end), block, block.plus(size));
             self.give_back::<S>(start, end);
         }
     }

@@ -36,14 +36,3 @@ fn it_is_given_up_once_most_of_the_arena_has_been_needed() {
         assert_eq!(rig.picture(), expected);
     }
 }
-
-#[test]
-fn it_does_not_split_a_large_hole() {
-    let mut ram = Ram::new(1 << 16);
-    let mut rig = ram.rig();
-    let [first, header, second, _] = rig.take_each([1500, 4, 1500, 2]);
-    [first, header, second]
-        .into_iter()
-        .for_each(|block| rig.free(block));
-    assert_eq!(rig.picture(), "F3004 U2");
-}

@@ -86,3 +86,15 @@ fn a_heap_may_pass_4_gib() {
     rig.release(&[a, b]);
     assert_eq!(rig.picture(), format!("U{} F90 U2", 5 << 27));
 }
+
+#[test]
+fn the_cache_does_not_split_a_large_hole() {
+    let mut ram = Ram::new(1 << 16);
+    let memory = Slice::new(ram.bytes());
+    let mut rig = Rig::over(Growing::<true> { memory, gap: 0 });
+    let [first, header, second, _] = rig.take_each([1500, 4, 1500, 2]);
+    [first, header, second]
+        .into_iter()
+        .for_each(|block| rig.free(block));
+    assert_eq!(rig.picture(), "F3004 U2");
+}

@@ -79,6 +79,15 @@ fn small_blocks_leave_a_buffer_room_to_grow() {
 }
 
 #[test]
+fn small_blocks_take_the_start_of_a_large_hole() {
+    let mut ram = Ram::new(1 << 16);
+    let mut rig = ram.rig();
+    let [space, _] = rig.take_each([2000, 2]);
+    rig.release(&[space]);
+    assert_eq!(rig.take(4).start, space.start);
+}
+
+#[test]
 fn a_growing_block_stays_then_slides_then_moves() {
     let mut ram = Ram::new(1 << 16);
     let mut rig = ram.rig();
