@@ -37,6 +37,11 @@ results *args:
 test-report:
     @.ci/checks/report.sh
 
+# Take the picture in docs/report.md again (needs Node.js 20 and Chromium)
+report-picture:
+    cargo build --quiet --bin tagheap
+    TAGHEAP=$(realpath "${CARGO_TARGET_DIR:-target}/debug/tagheap") && export TAGHEAP && cd benches/tests/report && npm ci --silent --no-audit --no-fund && node picture.js
+
 # Search for workloads on which a strategy falls behind the peers, and write them to target/hunt; takes flags
 [positional-arguments]
 hunt name *args:

@@ -5,7 +5,6 @@ import { spawnSync } from 'node:child_process';
 import { existsSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { delimiter, join, resolve } from 'node:path';
-import { after } from 'node:test';
 import { pathToFileURL } from 'node:url';
 import { chromium } from 'playwright-core';
 
@@ -19,10 +18,10 @@ const executablePath = process.env.CHROMIUM ?? onPath;
 assert(executablePath, 'put chromium on the PATH, or its path in CHROMIUM');
 const browser = await chromium.launch({ executablePath, args: ['--disable-gpu', '--disable-quic'] });
 
-after(async () => {
+export async function cleanUp() {
   await browser.close();
   rmSync(folder, { recursive: true });
-});
+}
 
 /** @param {string[]} args @param {number} status The exit status that it must have. */
 export function tagheap(args, status = 0) {

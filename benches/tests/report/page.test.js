@@ -1,8 +1,10 @@
 import assert from 'node:assert/strict';
 import { mkdirSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { test } from 'node:test';
-import { folder, settled, tagheap, visit } from './browser.js';
+import { after, test } from 'node:test';
+import { cleanUp, folder, settled, tagheap, visit } from './browser.js';
+
+after(cleanUp);
 
 /** @typedef {import('playwright-core').Page} Page */
 
