@@ -9,9 +9,14 @@ use crate::text::{self, inert};
 const NEARLY_AS_TIGHT: f64 = 0.03;
 /// So small a lead in utilization is no reason to choose.
 const TIE: f64 = 0.005;
+/// With fewer operations a heap has hardly any holes, and a linear search looks as good as any.
+const FEWEST_OPERATIONS: u64 = 1000;
 
 /// Up to two lines. Peers may win. The textbook's and C files are for study, and are not weighed.
-pub(super) fn advice(summaries: &[Summary]) -> Vec<String> {
+pub(super) fn advice(summaries: &[Summary], operations: u64) -> Vec<String> {
+    if operations < FEWEST_OPERATIONS {
+        return vec!["These traces have too few operations to choose by.".to_owned()];
+    }
     let usable = |summary: &&Summary| {
         summary.is_complete()
             && summary.kind != Kind::CFile
@@ -97,7 +102,7 @@ mod tests {
             summary("study", Group::Textbook, Some(0.99), 3.0),
             summary("bump", Group::Limit, Some(0.99), 9.0),
         ];
-        let lines = advice(&summaries);
+        let lines = advice(&summaries, FEWEST_OPERATIONS);
         assert!(
             lines[0].contains("take quick (88.0%, 1.50x talc)"),
             "{lines:?}"
@@ -106,10 +111,10 @@ mod tests {
         assert_eq!(lines[1], others);
 
         summaries[0].utilization = Some(0.881);
-        assert!(advice(&summaries)[1].starts_with("For speed alone"));
+        assert!(advice(&summaries, FEWEST_OPERATIONS)[1].starts_with("For speed alone"));
         summaries[2].utilization = Some(0.89);
-        assert!(advice(&summaries)[0].contains("take loose"));
+        assert!(advice(&summaries, FEWEST_OPERATIONS)[0].contains("take loose"));
         summaries[2].completed = 0;
-        assert!(advice(&summaries)[0].contains("take quick"));
+        assert!(advice(&summaries, FEWEST_OPERATIONS)[0].contains("take quick"));
     }
 }

@@ -63,7 +63,7 @@ impl fmt::Display for Results {
             )?;
         }
         let advice = if is_long {
-            advice(&summaries)
+            advice(&summaries, ops)
         } else {
             Vec::new()
         };

@@ -28,8 +28,9 @@ fn the_short_traces_are_the_default_and_the_long_ones_a_flag_away() {
 
 #[test]
 fn a_long_table_is_grouped_and_ends_with_advice() {
-    let folder = Folder::with(&[("small", SMALL)]);
-    let table = folder.run("run small --no-timing").exits(0).out;
+    let long = "a 0 5000\na 1 12\nf 0\nf 1\n".repeat(250);
+    let folder = Folder::with(&[("small", SMALL), ("long", &long)]);
+    let table = folder.run("run long --no-timing").exits(0).out;
     let place = |start: &str| table.find(&format!("\n{start}")).expect(start);
     let starts = [
         "Ours:",
@@ -46,6 +47,12 @@ fn a_long_table_is_grouped_and_ends_with_advice() {
     assert!(
         advice.contains("take ") && !advice.contains("bump"),
         "{advice}"
+    );
+
+    let short = folder.run("run small --no-timing").out;
+    assert!(
+        short.ends_with("too few operations to choose by.\n"),
+        "{short}"
     );
 
     let few = folder
