@@ -7,8 +7,6 @@ use crate::Request;
 /// The first word of a file in our format.
 pub(crate) const SIGNATURE: &str = "tagheap-trace";
 pub(crate) const VERSION: u64 = 1;
-/// The first word of the comment that says where a trace was recorded.
-pub(crate) const POINTER_WIDTH: &str = "pointer-width";
 
 /// Writes a trace in version 1 of tagheap's format, with its own buffering.
 ///
@@ -38,12 +36,6 @@ impl<W: Write> Writer<W> {
     pub fn comment(&mut self, text: &str) -> io::Result<()> {
         text.split(['\n', '\r', '\0'])
             .try_for_each(|line| writeln!(self.out, "# {line}"))
-    }
-
-    /// Says how many bits a pointer has in the program that is recorded. That is a comment, which
-    /// older readers pass over.
-    pub fn pointer_width(&mut self, bits: u32) -> io::Result<()> {
-        writeln!(self.out, "# {POINTER_WIDTH} {bits}")
     }
 
     /// Adds an operation.

@@ -3,7 +3,6 @@
 use super::fields::{Fields, decimal};
 use crate::Oddity;
 use crate::builder::Builder;
-use crate::write::POINTER_WIDTH;
 
 #[derive(Clone, Copy)]
 pub(super) enum Remark {
@@ -27,7 +26,7 @@ impl Remark {
         let is = |name: &str| word.eq_ignore_ascii_case(name.as_bytes());
         let mut number = || decimal(fields.next()?, "").ok();
         match number()? {
-            bits @ (16 | 32 | 64) if is(POINTER_WIDTH) => Some(Self::PointerWidth(bits as u32)),
+            bits @ (16 | 32 | 64) if is("pointer-width") => Some(Self::PointerWidth(bits as u32)),
             _ if is("failed") => number().map(|_| Self::Failed),
             calls if is("lost") => Some(Self::Lost(calls)),
             calls if is("calls") => calls.try_into().ok().map(Self::Calls),

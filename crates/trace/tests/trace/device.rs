@@ -169,7 +169,7 @@ fn a_later_version_and_the_firmware_itself_are_refused() {
 #[test]
 fn a_file_states_its_pointer_width_in_a_comment() {
     let mut writer = Writer::new(Vec::new()).unwrap();
-    writer.pointer_width(32).unwrap();
+    writer.comment("pointer-width 32").unwrap();
     assert_eq!(read(writer.finish().unwrap()).pointer_width(), Some(32));
     for comment in [
         "",

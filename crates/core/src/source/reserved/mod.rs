@@ -40,8 +40,8 @@ use start::Role;
 /// - Huge blocks get mappings of their own, which Linux resizes without copying.
 /// - The pages of large free spaces go back to the system, and so do the addresses above the last
 ///   block. A program that keeps using such pages again is left more of them.
-/// - If it starts under `ulimit -v` it stops short of the limit by a sixteenth, or 64 MiB if that is less, to leave
-///   room for thread stacks and libraries.
+/// - If it starts under `ulimit -v` it stops short of the limit by a sixteenth, or 64 MiB if that is
+///   less, to leave room for thread stacks and libraries.
 ///
 /// It exists on Linux, Android, macOS, iOS, the BSDs, illumos and Windows.
 pub struct Reserved {
@@ -106,6 +106,7 @@ impl Reserved {
     }
 
     /// Whether `pointer` lies in the range that the heap now grows in. A huge block never does.
+    #[doc(hidden)]
     #[inline(always)]
     pub fn covers(&self, pointer: NonNull<u8>) -> bool {
         self.covers_address(pointer.addr().get())
