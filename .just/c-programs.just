@@ -8,7 +8,7 @@ preload STRATEGY +COMMAND:
 record FILE +COMMAND:
     @{{ quote(justfile_directory()) }}/crates/malloc/record "$@"
 
-# Time real programs on glibc, mimalloc, jemalloc and ours, with their peak memory
+# Time real programs on glibc, mimalloc, jemalloc and ours, with their peak memory; with no arguments, rewrite docs/c-programs.md
 [positional-arguments]
 bench-programs *ARGUMENTS:
     #!/usr/bin/env bash
@@ -16,11 +16,11 @@ bench-programs *ARGUMENTS:
     if (($#)); then exec python3 benches/programs/benchmark.py "$@"; fi
     python3 benches/programs/benchmark.py | python3 benches/scripts/figures.py programs docs/c-programs.md
 
-# Print what stays resident after 1 GiB is allocated, touched and freed
+# Measure what stays resident after 1 GiB is freed, and rewrite the table of docs/hosted.md
 bench-resident:
     @table=$(cargo bench --quiet -p tagheap-bench --bench resident) && echo "$table" | python3 benches/scripts/figures.py resident docs/hosted.md
 
-# Time a program that keeps replacing large buffers, on glibc and ours
+# Time a program that keeps replacing large buffers, and rewrite the table of docs/hosted.md
 bench-refill:
     @table=$(python3 benches/programs/refill.py) && echo "$table" | python3 benches/scripts/figures.py refill docs/hosted.md
 

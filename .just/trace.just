@@ -2,10 +2,10 @@
 generate-traces:
     for file in traces/generated/*.trace.gz; do cargo run -q --profile quick -- generate "$(basename "$file" .trace.gz)" --force -o "$file" || exit; done
 
-# Time reading and validating traces of 1 and 10 million operations
+# Time reading and validating traces of 1 and 10 million operations, and rewrite the table of docs/trace-formats.md
 bench-reading:
     cargo build -q --release --bin tagheap
-    benches/scripts/bench-reading.py "${CARGO_TARGET_DIR:-target}/release/tagheap"
+    @table=$(benches/scripts/bench-reading.py "${CARGO_TARGET_DIR:-target}/release/tagheap") && echo "$table" | python3 benches/scripts/figures.py reading docs/trace-formats.md
 
 # Fuzz the trace reader (needs cargo-fuzz)
 [positional-arguments]
