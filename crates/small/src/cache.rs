@@ -18,7 +18,7 @@ impl<const BITS: usize> Small<BITS> {
     /// The head of the stack for a size. It is valid while the cache is on.
     #[inline(always)]
     pub(crate) fn stack(&self, size: usize) -> Address {
-        self.stacks.plus(size).minus(WORD)
+        self.stacks_end.minus(size)
     }
 
     /// The block of this size that was kept last, if it is aligned.

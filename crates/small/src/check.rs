@@ -54,7 +54,7 @@ impl<const BITS: usize> Small<BITS> {
 
     /// It ends, as no hole can have the back links to be reached twice.
     fn verify_list<S: Source>(&self, index: usize) -> Verdict {
-        let (head, is_bin) = (self.bins.head(index), index <= self.bins.last.into());
+        let (head, is_bin) = (self.bins.head(index), index <= self.bins.slivers());
         let mut slot = head;
         loop {
             // SAFETY: the slot is a head, or a word that was found to be in the heap.
@@ -87,7 +87,11 @@ impl<const BITS: usize> Small<BITS> {
         };
         self.require(Rule::Footer, size_from_start == size, start)?;
         self.require(Rule::ListedIsFree, marked, start)?;
-        self.require(Rule::Class, self.bins.bin_for(size) == bin, start)?;
+        let belongs = match bin == self.bins.slivers() {
+            true => size != MIN_BLOCK,
+            false => self.bins.bin_for(size) == bin,
+        };
+        self.require(Rule::Class, belongs, start)?;
         self.require(Rule::Merged, hole.end() != self.top, start)
     }
 

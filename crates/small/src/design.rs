@@ -25,14 +25,10 @@ unsafe impl<const BITS: usize> Design for Small<BITS> {
     type Bounds = ();
 
     const EMPTY: Self = Self {
-        bins: Bins {
-            heads: Address::NULL,
-            occupied: 0,
-            last: BITS as u8 - 1,
-        },
+        bins: Bins::new(BITS),
         top: Address::NULL,
         map: Map::NONE,
-        stacks: Address::NULL,
+        stacks_end: Address::NULL,
         held: 0,
         largest_cached: 0,
         surveying: Cell::new(false),
@@ -131,14 +127,14 @@ unsafe impl<const BITS: usize> Design for Small<BITS> {
         let remaining = memory.source().remaining();
         match (self.is_started(), S::FIXED) {
             (false, _) => remaining,
-            (true, true) => self.end_of_range().above(self.map.limit),
+            (true, true) => self.stacks_end.above(self.map.limit),
             (true, false) => self.affordable(remaining),
         }
     }
 
     fn largest_allocation<S: Source>(&mut self, memory: &mut Memory<S>) -> usize {
         let top = self.top_room(memory);
-        let bins = (0..=self.bins.last.into()).filter(|&bin| self.bins.occupied >> bin & 1 != 0);
+        let bins = (0..=self.bins.slivers()).filter(|&bin| self.bins.occupied >> bin & 1 != 0);
         // SAFETY: a bin that has been occupied has a sound list.
         let sizes =
             bins.flat_map(|bin| unsafe { self.bins.list(bin).take(LOOKS).map(|hole| hole.size()) });

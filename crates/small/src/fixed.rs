@@ -43,31 +43,24 @@ impl<const BITS: usize> Small<BITS> {
         let base = start.plus(WORD - 1).without(WORD - 1);
         let end = start.plus(bytes - map).without(WORD - 1);
         // The last bin can hold no more holes than a request looks at.
-        let last = self.bins.bin_for(bytes / LOOKS);
-        self.bins.last = last as u8;
-        self.stacks = end.minus(cache::LARGEST);
+        self.bins.end_at(bytes / LOOKS);
+        self.stacks_end = end;
         let stacks = cache::LARGEST.min(end.above(base));
         // SAFETY: all of these lie in the range. The first word of the map covers the bins.
         unsafe {
             end.minus(stacks).zero_words(end.plus(WORD));
-            self.top = self.bins.lay_out(base, last + 1);
+            self.top = self.bins.lay_out(base, self.lists::<S>());
         }
         self.map.limit = self.top;
         self.map.set_origin(base, end);
         Some(())
     }
 
-    /// How far the limit can rise.
-    #[inline(always)]
-    pub(crate) fn end_of_range(&self) -> Address {
-        self.stacks.plus(cache::LARGEST)
-    }
-
     /// Raises the limit, while the cache is empty. The map is zeroed only now, so that no call takes
     /// time in proportion to the arena.
     #[inline]
     pub(crate) fn grow_fixed<S: Source>(&mut self, from: Address, bytes: usize) -> Option<()> {
-        let unused = self.end_of_range().above(from).checked_sub(bytes)?;
+        let unused = self.stacks_end.above(from).checked_sub(bytes)?;
         let ready = self.map.byte::<S>(self.map.limit);
         self.map.limit = from.plus(bytes);
         let roomy = unused > cache::LARGEST + self.map.limit.above(self.bins.heads) / 4;

@@ -14,9 +14,9 @@ use crate::hole::{Back, Hole};
 use crate::state::Small;
 
 impl<const BITS: usize> Small<BITS> {
-    /// The holes in the bins.
+    /// The holes in the bins, and the slivers.
     pub(crate) fn holes(&self) -> impl Iterator<Item = Hole> + use<'_, BITS> {
-        self.listed(usize::from(self.bins.last) + 1)
+        self.listed(self.bins.slivers() + 1)
     }
 
     fn listed(&self, lists: usize) -> impl Iterator<Item = Hole> + use<'_, BITS> {

@@ -52,11 +52,12 @@ impl<const BITS: usize> Small<BITS> {
         })?;
         // SAFETY: the source granted these bytes.
         unsafe {
-            self.stacks = self.bins.lay_out(start.aligned(WORD), self.lists::<S>());
-            self.stacks.zero(end.above(self.stacks));
+            let stacks = self.bins.lay_out(start.aligned(WORD), self.lists::<S>());
+            stacks.zero(end.above(stacks));
+            self.stacks_end = stacks.plus(cache::LARGEST);
         }
         self.largest_cached = cache::LARGEST as u16;
-        self.top = self.bottom::<S>();
+        self.top = self.stacks_end;
         self.map.limit = self.top;
         self.map.length = end.above(self.top);
         self.map.set_origin(self.base(), self.top);
@@ -187,7 +188,7 @@ impl<const BITS: usize> Small<BITS> {
             record.size_word().write(self.top.above(gap));
             record.link(self.bins.head(gaps), GAP_RECORD);
             self.map.mark::<S>(gap, self.top, false);
-            self.give_back::<S>(top, gap);
+            self.give_back::<S>(top, gap, 0);
         }
         Some(())
     }

@@ -37,8 +37,8 @@ pub struct Small<const BITS: usize = { usize::BITS as usize }> {
     /// The end of the last block. No hole ends here, or beside another.
     pub(crate) top: Address,
     pub(crate) map: Map,
-    /// The heads of the cache's stacks.
-    pub(crate) stacks: Address,
+    /// The heads of the cache's stacks lie below this. In a fixed range, the limit can rise to it.
+    pub(crate) stacks_end: Address,
     /// The largest block that the cache takes: zero while it is off, and its heads may be gone.
     pub(crate) largest_cached: u16,
     /// How many blocks the cache has.
@@ -61,32 +61,35 @@ impl<const BITS: usize> Small<BITS> {
         self.bins.heads != Address::NULL
     }
 
-    /// How many lists there are: the bins, and then one of gaps if the source may leave any.
+    /// How many lists there are: the bins, the slivers, and one of gaps if the source may leave any.
     #[inline(always)]
     pub(crate) fn lists<S: Source>(&self) -> usize {
-        usize::from(self.bins.last) + 1 + usize::from(!S::CONTIGUOUS && !S::FIXED)
+        self.bins.slivers() + 1 + usize::from(!S::CONTIGUOUS && !S::FIXED)
     }
 
     /// Where the blocks start.
     #[inline(always)]
     pub(crate) fn bottom<S: Source>(&self) -> Address {
-        let heads = self.bins.head(self.lists::<S>());
-        // In a growing heap the cache's heads follow, and they take as many bytes as its largest block.
-        heads.plus(if S::FIXED {
-            0
-        } else {
-            self.largest_cached.into()
-        })
+        match S::FIXED {
+            true => self.bins.head(self.lists::<S>()),
+            false => self.stacks_end,
+        }
     }
 
     /// Makes a range a hole, or part of the top space if it ends at the top. It may be empty.
+    /// `taken` is the size of the block that was just cut below it, or zero.
     ///
     /// # Safety
     ///
     /// The range is unused and on no list, and no hole borders on it.
     #[cfg_attr(for_speed, inline(always))]
     #[cfg_attr(not(for_speed), inline)]
-    pub(crate) unsafe fn give_back<S: Source>(&mut self, start: Address, end: Address) {
+    pub(crate) unsafe fn give_back<S: Source>(
+        &mut self,
+        start: Address,
+        end: Address,
+        taken: usize,
+    ) {
         if end == self.top {
             self.top = start;
             return;
@@ -100,7 +103,7 @@ impl<const BITS: usize> Small<BITS> {
             self.map.mark::<S>(start, end, true);
             let hole = Hole::write(start, size);
             if size > WORD {
-                self.bins.insert(hole, size);
+                self.bins.insert(hole, size, taken);
             }
         }
     }
@@ -148,9 +151,9 @@ impl<const BITS: usize> Small<BITS> {
         unsafe {
             self.map.mark::<S>(block, after, false);
             if start != block {
-                self.give_back::<S>(start, block);
+                self.give_back::<S>(start, block, 0);
             }
-            self.give_back::<S>(after, end);
+            self.give_back::<S>(after, end, size);
         }
     }
 
@@ -166,7 +169,7 @@ impl<const BITS: usize> Small<BITS> {
         unsafe {
             let (start, end) = self.around::<S>(block, block.plus(size));
             Hole::unlist_around((start, end), block, block.plus(size));
-            self.give_back::<S>(start, end);
+            self.give_back::<S>(start, end, 0);
         }
     }
 }

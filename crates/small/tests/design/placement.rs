@@ -101,28 +101,47 @@ fn a_growing_block_stays_then_slides_then_moves() {
     assert_eq!(rig.picture(), "F130 U142");
 }
 
-/// More buffers are free at once than a request looks at, and their sizes may differ.
+#[test]
+fn the_little_that_a_buffer_leaves_is_used_after_other_holes() {
+    let mut ram = Ram::new(1 << 16);
+    let mut rig = ram.rig();
+    let [place, _, other, _] = rig.take_each([440, 2, 100, 2]);
+    rig.release(&[place, other]);
+    rig.take(400);
+    assert_eq!(rig.picture(), "U400 F40 U2 F100 U2");
+    assert_eq!(rig.take(40).start, other.start);
+    rig.take(60);
+    assert_eq!(rig.take(40).end(), place.end());
+}
+
+/// More buffers may be free at once than a request looks at, and their sizes may differ.
 #[test]
 fn a_growing_log_does_not_cut_up_the_buffers_beside_it() {
-    let mut ram = Ram::new(4 << 20);
-    for (at_once, spread) in [(1, 0), (20, 0), (1, 70)] {
+    const ROUNDS: usize = 1000;
+    let mut ram = Ram::new(8 << 20);
+    for case in [(20, 1, 0), (20, 20, 0), (20, 1, 70), (2, 1, 70), (7, 3, 90)] {
+        let (count, at_once, spread) = case;
         let (mut rig, mut chance) = (ram.rig(), fastrand::Rng::with_seed(1));
         let mut buffers = Vec::new();
-        for _ in 0..400 {
-            while buffers.len() < 20 {
-                buffers.push(rig.take(600 + chance.usize(..=spread)));
-                rig.take(if buffers.len() == 20 { 40 } else { 2 });
+        for round in 0..ROUNDS {
+            while buffers.len() < count {
+                buffers.push(rig.take(650 + chance.usize(..=spread)));
+                // The first notes keep the buffers' places apart.
+                if round == 0 || buffers.len() == count && spread != 0 {
+                    rig.take(4);
+                }
             }
             chance.shuffle(&mut buffers);
             buffers.drain(..at_once).for_each(|buffer| rig.free(buffer));
-            rig.take(40);
+            if spread == 0 {
+                rig.take(4);
+            }
         }
-        let live = 20 * 670 + 400 * (80 + 2 * at_once);
+        let live = count * (654 + spread) + 4 * ROUNDS;
         let used = rig.heap.heap_bytes() / WORD;
-        assert!(
-            used < live * 5 / 4,
-            "{used} words for {live}, {at_once} at once"
-        );
+        let spoilt = used.saturating_sub(live) / 650;
+        let most = if spread == 0 { 2 } else { 2 + count / 2 };
+        assert!(spoilt <= most, "{used} words for {live}: {case:?}");
     }
 }
 
