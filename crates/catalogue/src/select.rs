@@ -31,6 +31,7 @@ pub enum NotOffered {
 
 impl NotOffered {
     /// The word for such a strategy in a message.
+    #[doc(hidden)]
     pub const fn adjective(self) -> &'static str {
         match self {
             Self::Unknown => "unknown",

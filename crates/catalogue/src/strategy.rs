@@ -35,9 +35,11 @@ pub trait Strategy: Listed + 'static {
     /// What is behind the aliases `Embedded`, `Banked` and `Local`.
     type Arena: Design + Send + 'static;
     /// What places blocks here as `Arena` does on a 32-bit target, if every size and alignment is
-    /// [`NARROW_SCALE`](Self::NARROW_SCALE) times as large.
+    /// `NARROW_SCALE` times as large. Both are for `tagheap fit` alone.
+    #[doc(hidden)]
     type Narrow: Design + Send + 'static;
     /// One, unless the design's words are as wide as a pointer.
+    #[doc(hidden)]
     const NARROW_SCALE: usize;
 }
 
