@@ -68,10 +68,19 @@ impl<L: BlockLayout, const N: usize> FreeLists<L, N> {
         audit: &mut Audit<'_, L>,
         index_of: impl Fn(usize) -> usize,
     ) -> Result<(), Violation> {
+        self.audit_by(audit, |index, size| index_of(size) == index)
+    }
+
+    /// [`audit`](Self::audit), where a size may be in several lists. `belongs` gets an index and a size.
+    pub fn audit_by(
+        &self,
+        audit: &mut Audit<'_, L>,
+        belongs: impl Fn(usize, usize) -> bool,
+    ) -> Result<(), Violation> {
         self.lists.iter().enumerate().try_for_each(|(index, list)| {
             list.audit_from(audit, Self::front_of(index), |audit, block| {
                 let size = audit.listed(block)?;
-                crate::Rule::Class.require(index_of(size) == index, block.payload())
+                crate::Rule::Class.require(belongs(index, size), block.payload())
             })
         })
     }

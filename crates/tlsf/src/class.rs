@@ -6,9 +6,12 @@ use tagheap_core::BlockLayout;
 const STEP_BITS: u32 = 2;
 const STEPS: usize = 1 << STEP_BITS;
 
-/// Enough for every size that a 32-bit tag holds, or on bare metal, where a list costs both RAM and
-/// flash, for 2^17 units of the alignment. The last list also takes all larger blocks.
-pub(crate) const CLASSES: usize = if cfg!(target_os = "none") { 16 } else { 28 } * STEPS;
+/// Enough for 2^25 units of the alignment, or on bare metal, where a list costs both RAM and flash,
+/// for 2^17. The last list also takes all larger blocks, of which a heap has room for few.
+pub(crate) const CLASSES: usize = if cfg!(target_os = "none") { 16 } else { 24 } * STEPS;
+
+/// After those come the lists of slivers, one for each power of two.
+pub(crate) const LISTS: usize = CLASSES + CLASSES / STEPS;
 
 /// The index of a list: the power of two in the high bits, and the step within it in the low ones.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,11 +23,14 @@ impl Class {
     #[inline(always)]
     pub(crate) fn of<L: BlockLayout>(size: usize) -> Self {
         let units = size / L::ALIGN;
-        if units < 2 * STEPS {
-            return Self(units);
-        }
-        let shift = units.ilog2() - STEP_BITS;
+        let shift = (units | STEPS).ilog2() - STEP_BITS;
         Self((((shift as usize) << STEP_BITS) + (units >> shift)).min(CLASSES - 1))
+    }
+
+    /// The list for slivers of this class.
+    #[inline(always)]
+    pub(crate) fn of_slivers(self) -> Self {
+        Self(CLASSES + self.0 / STEPS)
     }
 
     /// How many blocks of this class a request looks at: more where passing one over wastes more.
@@ -41,14 +47,14 @@ mod tests {
     use super::*;
 
     #[test]
-    fn classes_rise_by_one_at_each_step_up_to_the_largest_block() {
+    fn classes_rise_by_one_at_each_step_up_to_the_last() {
         let of = |size: usize| Class::of::<Compact8>(size).0;
-        for power in 5..Compact8::MAX_HEAP.ilog2() + 1 {
+        for power in 5..28 {
             for step in 0..STEPS {
                 let edge = (STEPS + step) << (power - STEP_BITS);
                 assert_eq!(of(edge), of(edge - 8) + 1, "at {edge}");
             }
         }
-        assert!(of(Compact8::MAX_HEAP) < CLASSES);
+        assert_eq!(of(Compact8::MAX_HEAP), CLASSES - 1);
     }
 }

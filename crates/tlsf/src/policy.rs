@@ -9,8 +9,8 @@ use crate::class::Class;
 use crate::fit::Fit;
 use crate::lists::Lists;
 
-/// Requests below this many units of the alignment have their classes in the bitmap's first word.
-const COMMON_UNITS: usize = 255;
+/// A request of this size is taken for a buffer.
+const BUFFER: usize = 512;
 
 /// Two-level segregated fit: a list for each size class, and a bitmap of those that have a block.
 ///
@@ -19,17 +19,19 @@ const COMMON_UNITS: usize = 255;
 /// bitmap    0 0 1 0 ..        which lists have a block
 /// lists     [ ] [ ] [*] ..    four for each power of two
 ///                    '-> block <-> block
+/// slivers   [ ] [ ] [ ] ..    one for each power of two
 /// ```
 ///
 /// A request takes the tightest of `latest`, the first few blocks of its own class, and the first
-/// block of the next class that has one. Allocating and freeing take constant time at any alignment,
+/// block of the next class that has one. Only if none fits does it take a *sliver*: what a block of 512
+/// bytes or more has left of a hole, if that is under a quarter of the block. Allocating and freeing take constant time at any alignment,
 /// and so does failing.
 ///
 /// # Drawbacks
 ///
 /// Of its own class a request sees three blocks, and one more for each doubling of its size. So it
-/// can fail, or grow the heap, while a block up to a quarter larger than it is free behind those. On
-/// bare metal all blocks of 1 MiB or more (2 MiB at an alignment of 16) share one class.
+/// can fail, or grow the heap, while a block up to a quarter larger than it is free behind those, or
+/// a sliver up to twice as large. On bare metal all blocks of 1 MiB or more (2 MiB at an alignment of 16) share one class.
 #[derive(Debug)]
 // `latest` comes first, where Thumb code reaches it with a short instruction.
 #[repr(C)]
@@ -40,14 +42,30 @@ pub struct Tlsf<L: BlockLayout = Compact16> {
 }
 
 impl<L: BlockLayout> Tlsf<L> {
-    #[cold]
-    fn allocate_uncommon<S: Source>(
+    #[inline(never)]
+    fn allocate_any<S: Source>(
         &mut self,
         region: &mut Region<L, S>,
         size: usize,
         align: usize,
     ) -> Option<Block> {
-        region.allocate(self, size, align)
+        let block = region.allocate(self, size, align)?;
+        if size >= BUFFER {
+            self.set_sliver_aside(region.blocks(), block);
+        }
+        Some(block)
+    }
+
+    /// A sliver is the little that a buffer has left of its hole. A lasting block there would make the
+    /// place too short for the next buffer, if that is a little larger, and so spoil one after another.
+    #[inline]
+    fn set_sliver_aside(&mut self, blocks: Blocks<'_, L>, buffer: Block) {
+        let size = blocks.size(buffer);
+        let rest = buffer.payload().plus(size);
+        if self.latest == Link::to(rest) && blocks.size(Block::at(rest)) < size / 4 {
+            self.latest = Link::NONE;
+            self.lists.insert(blocks, Block::at(rest), true);
+        }
     }
 }
 
@@ -64,7 +82,7 @@ unsafe impl<L: BlockLayout> Policy for Tlsf<L> {
     fn insert(&mut self, blocks: Blocks<'_, L>, block: Block) {
         let earlier = mem::replace(&mut self.latest, Link::to(block.payload()));
         if let Some(earlier) = earlier.block() {
-            self.lists.insert(blocks, earlier);
+            self.lists.insert(blocks, earlier, false);
         }
     }
 
@@ -95,7 +113,7 @@ unsafe impl<L: BlockLayout> Policy for Tlsf<L> {
                 }
             }
             if !fit.is_close()
-                && let Some(above) = self.lists.first_above(class)
+                && let Some(above) = self.lists.first_above(class, fit.block().is_none())
             {
                 fit.consider(blocks, above);
             }
@@ -103,7 +121,7 @@ unsafe impl<L: BlockLayout> Policy for Tlsf<L> {
         fit.block()
     }
 
-    /// The default, compiled twice. The copy for common requests needs no test of a limit.
+    /// A build for speed has a copy for common requests, which needs no test of a limit.
     #[inline(always)]
     fn allocate<S: Source>(
         &mut self,
@@ -111,10 +129,10 @@ unsafe impl<L: BlockLayout> Policy for Tlsf<L> {
         size: usize,
         align: usize,
     ) -> Option<Offset> {
-        let block = if size < COMMON_UNITS * L::ALIGN && align <= L::ALIGN {
+        let block = if cfg!(for_speed) && size < BUFFER && align <= L::ALIGN {
             region.allocate(self, size, align)
         } else {
-            self.allocate_uncommon(region, size, align)
+            self.allocate_any(region, size, align)
         };
         block.map(Block::payload)
     }

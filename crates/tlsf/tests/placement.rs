@@ -84,6 +84,36 @@ fn a_log_cuts_one_frame_at_a_time_however_many_are_freed_at_once() {
 }
 
 #[test]
+fn a_log_spares_the_places_of_buffers_whose_sizes_vary() {
+    for (size, count) in [(4000, 7), (25_000, 2), (900_000, 4)] {
+        let (mut script, mut chance) = (Script::default(), fastrand::Rng::with_seed(1));
+        let mut buffers: Vec<_> = (0..count).map(|_| script.allocate(size)).collect();
+        for _ in 0..1000 {
+            let buffer = &mut buffers[chance.usize(..count)];
+            script.free(*buffer);
+            *buffer = script.allocate(size + chance.usize(..size / 8));
+            script.allocate(size / 400);
+        }
+        let needed = script.trace().peak_payload() as usize;
+        let used = script.heap_bytes();
+        assert!(used <= 2 * needed, "{count} of {size}: {used} for {needed}");
+    }
+}
+
+#[test]
+fn a_sliver_serves_before_the_heap_grows() {
+    for size in [1000, 20_000, 4_000_000] {
+        let mut script = Script::default();
+        let place = script.allocate_apart(size + size / 5);
+        script.free(place);
+        script.allocate(size);
+        let before = script.heap_bytes();
+        script.allocate(size / 11);
+        assert_eq!(script.heap_bytes(), before, "{size}");
+    }
+}
+
+#[test]
 fn a_buffer_is_taken_again_in_a_full_heap() {
     let trace = Trace::from_bytes("retake", include_bytes!("traces/retake.trace")).unwrap();
     assert!(replay(&trace, 36 << 10).is_some());
