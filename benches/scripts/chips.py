@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Repeats the chief figures of docs/targets.md in the README."""
+"""Repeats the chief figures of docs/targets.md in the README and in docs/choosing.md."""
 
 from pathlib import Path
 
@@ -28,4 +28,5 @@ lines = [["", "`small`", *ALLOCATORS[1:]], ["---"] + ["--:"] * len(ALLOCATORS)]
 for label, table, heading in ROWS:
     cells = column(table, heading)
     lines.append([label, *(cells[name] for name in ALLOCATORS)])
-figures.write("chips", ROOT / "README.md", "\n".join(f"| {' | '.join(line)} |" for line in lines))
+for page in ["README.md", "docs/choosing.md"]:
+    figures.write("chips", ROOT / page, "\n".join(f"| {' | '.join(line)} |" for line in lines))
