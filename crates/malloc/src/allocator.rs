@@ -60,6 +60,8 @@ pub(crate) trait Part: Allocator {
 
     fn contains(&self, pointer: Block) -> bool;
 
+    fn reclaim(&mut self);
+
     fn held_bytes(&self) -> usize;
 
     fn heap_bytes(&self) -> usize;

@@ -55,6 +55,16 @@ fn to_c(block: Option<Block>) -> *mut c_void {
 /// On failure it returns null and sets `errno` to `ENOMEM`, as all of these functions do.
 #[unsafe(no_mangle)]
 pub extern "C" fn malloc(size: usize) -> *mut c_void {
+    if let Some(pool) = threads::default_heaps()
+        && let Some(block) = pool.allocate_cached(size, UNSTATED)
+    {
+        return block.as_ptr().cast();
+    }
+    allocate(size)
+}
+
+#[inline(never)]
+extern "C" fn allocate(size: usize) -> *mut c_void {
     // Setting `errno` in each branch lets it end in a jump.
     with_allocator!(|allocator| {
         let layout = Layout::from_size_align(size, UNSTATED).ok();
@@ -83,9 +93,18 @@ pub extern "C" fn calloc(count: usize, size: usize) -> *mut c_void {
 /// `block` is null or a live block, which is not used afterwards.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn free(block: *mut c_void) {
-    if let Some(block) = NonNull::new(block.cast()) {
-        // SAFETY: the caller's promise.
-        with_allocator!(|allocator| unsafe { allocator.free(block) });
+    let Some(block) = NonNull::new(block.cast()) else {
+        return;
+    };
+    // SAFETY: the caller's promise.
+    unsafe {
+        match threads::default_heaps() {
+            Some(pool) => pool.free(block, ()),
+            None => apart(move || match process::direct() {
+                Some(heap) => heap.free(block),
+                None => process::with_allocator(move |allocator| allocator.free(block)),
+            }),
+        }
     }
 }
 

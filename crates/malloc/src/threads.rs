@@ -91,7 +91,8 @@ impl<K: Keeper> Heaps for Pool<Pooled<K>> {
 impl<K: Keeper> Allocator for &Pool<Pooled<K>> {
     #[inline(always)]
     fn allocate(&mut self, layout: Layout) -> Option<Block> {
-        Pool::allocate(self, layout, false)
+        // `malloc` has tried the cache already.
+        self.allocate_slowly(layout, false)
     }
 
     #[inline(always)]

@@ -74,6 +74,20 @@ unsafe impl<D: Design, S: Source> Member for Heap<D, S> {
         unsafe { self.design.recognise(&self.memory, block, note) }
     }
 
+    #[inline(always)]
+    fn trusts_sizes() -> bool {
+        !D::WAIVES.contains(&Promise::SeparateBlocks)
+    }
+
+    #[inline(always)]
+    unsafe fn claim(&self, block: NonNull<u8>) -> Option<NonNull<u8>> {
+        (!self.is_elsewhere(block)).then(|| {
+            let whole = self.design.reach(&self.memory, block.addr().get(), 1);
+            // SAFETY: a live block in this range is this design's.
+            unsafe { whole.unwrap_unchecked() }
+        })
+    }
+
     fn contains(&self, pointer: NonNull<u8>) -> bool {
         Heap::contains(self, pointer)
     }
@@ -85,6 +99,10 @@ unsafe impl<D: Design, S: Source> Member for Heap<D, S> {
 
     fn heap_bytes(&self) -> usize {
         Heap::heap_bytes(self)
+    }
+
+    fn reclaim(&mut self) {
+        Heap::reclaim(self);
     }
 
     fn trim(&mut self) {

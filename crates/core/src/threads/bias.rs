@@ -21,6 +21,7 @@ const INSIDE: usize = usize::MAX;
 
 /// One thread's way past a lock. It never changes hands, as a thread that turns back writes to it.
 #[derive(Default)]
+#[repr(C)]
 pub(super) struct Pass {
     /// `IDLE`, `INSIDE`, or else the thread's number. So one comparison finds the pass and its state.
     pub(super) state: AtomicUsize,
@@ -100,7 +101,9 @@ impl Pass {
         self.awaited.store(0, Relaxed);
     }
 
-    /// Whether its thread has made no call since this was last asked.
+    /// Whether its thread has made no call since this was last asked. If it has, its next
+    /// [`enter`](Self::enter) is likely to be refused. The mark never hides `INSIDE`: an exchange
+    /// comes straight after the value that it read, and so before the thread's next store.
     pub(super) fn stayed_idle(&self) -> bool {
         let mark = |state| (state != IDLE && state != INSIDE).then_some(IDLE);
         self.state.fetch_update(Relaxed, Relaxed, mark) == Err(IDLE)

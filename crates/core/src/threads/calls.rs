@@ -4,71 +4,43 @@ use core::alloc::Layout;
 use core::ptr::NonNull;
 
 use super::hold::{Entered, Hold};
+use super::mail::{LARGE, size_of_foreign};
 use super::member::Member;
-use super::owners::Owner;
 use super::pool::{COMMON, Pool};
-use super::post::Letter;
-
-/// A block of this size goes back to its heap at once, and is resized there. Beside the use of so
-/// many bytes a visit costs little.
-const LARGE: usize = 128 << 10;
+use super::serve::Miss;
 
 /// Buffers from this size come from the common heap, so that one that is freed serves every thread.
 /// Those that must be zeroed do not, as other threads would wait for the filling.
 const BUFFER: usize = 1 << 20;
 
+#[allow(
+    improper_ctypes_definitions,
+    reason = "the ABI says that they do not unwind, so a jump can reach them"
+)]
 impl<H: Member> Pool<H> {
+    /// Takes a block from this thread's cache, if that can be done at once. It calls nothing.
+    #[inline(always)]
+    pub fn allocate_cached(&self, size: usize, align: usize) -> Option<NonNull<u8>> {
+        self.enter()?.hold(&self.owners).take_cached(size, align)
+    }
+
     /// Allocates a block, whose first `layout.size()` bytes are zero if that is asked for.
     #[inline(always)]
     pub fn allocate(&self, layout: Layout, zeroed: bool) -> Option<NonNull<u8>> {
-        let Some(entered) = self.enter() else {
+        let Some(block) = self.allocate_cached(layout.size(), layout.align()) else {
             return self.allocate_slowly(layout, zeroed);
         };
-        let cached = entered.attempt(
-            &self.owners,
-            #[inline(always)]
-            |home| home.take_cached(layout).ok_or(()),
-        );
-        match cached {
-            Ok(block) => {
-                if zeroed {
-                    // SAFETY: the block holds this size.
-                    unsafe { block.write_bytes(0, layout.size()) };
-                }
-                Some(block)
-            }
-            Err((entered, ())) if zeroed => {
-                self.allocate_at(entered.hold(&self.owners), layout, true)
-            }
-            Err((entered, ())) => self.allocate_after_miss(entered, layout),
+        if zeroed {
+            // SAFETY: the block holds this size.
+            unsafe { block.write_bytes(0, layout.size()) };
         }
+        Some(block)
     }
 
+    /// [`allocate`](Self::allocate), for a request that the cache is not likely to serve at once.
     #[inline(never)]
-    fn allocate_after_miss(&self, entered: Entered<'_, H>, layout: Layout) -> Option<NonNull<u8>> {
-        let mut home = entered.hold(&self.owners);
-        if home.station.needs_attention() || layout.size() >= BUFFER {
-            return self.allocate_at(home, layout, false);
-        }
-        let block = home.allocate_from_heap(layout, false);
-        home.refill(layout);
-        self.leave_after_growth(home);
-        block.or_else(|| self.allocate_anywhere(layout, false))
-    }
-
-    #[cold]
-    #[inline(never)]
-    fn allocate_slowly(&self, layout: Layout, zeroed: bool) -> Option<NonNull<u8>> {
-        self.allocate_at(self.home(layout.size()), layout, zeroed)
-    }
-
-    #[inline(never)]
-    fn allocate_at<'pool>(
-        &'pool self,
-        mut home: Hold<'pool, H>,
-        layout: Layout,
-        zeroed: bool,
-    ) -> Option<NonNull<u8>> {
+    pub extern "C" fn allocate_slowly(&self, layout: Layout, zeroed: bool) -> Option<NonNull<u8>> {
+        let mut home = self.home(layout.size());
         if layout.size() >= BUFFER && !zeroed {
             drop(home);
             home = self.visit(COMMON);
@@ -116,99 +88,59 @@ impl<H: Member> Pool<H> {
             );
             match cached {
                 Ok(()) => {}
-                Err((entered, 0)) => self.free_after_miss(block, entered, note),
-                Err((entered, capacity)) => self.free_past_cache(block, entered, capacity, note),
+                Err((entered, Miss::Unknown)) => self.free_after_miss(block, entered, note),
+                Err((entered, Miss::Own)) => self.free_past_cache(block, entered, note),
             }
         }
     }
 
     #[inline(never)]
-    unsafe fn free_past_cache(
+    unsafe extern "C" fn free_past_cache(
         &self,
         block: NonNull<u8>,
         entered: Entered<'_, H>,
-        capacity: usize,
         note: H::Note,
     ) {
         // SAFETY: the caller's promise.
-        unsafe { (entered.hold(&self.owners)).free_to_heap(block, note, capacity) }
+        unsafe { (entered.hold(&self.owners)).free_to_heap(block, note) }
     }
 
     #[inline(never)]
-    unsafe fn free_after_miss(&self, block: NonNull<u8>, entered: Entered<'_, H>, note: H::Note) {
-        // SAFETY: the caller's promise.
-        unsafe { self.free_at(entered.hold(&self.owners), block, note) }
-    }
-
-    #[cold]
-    #[inline(never)]
-    unsafe fn free_slowly(&self, block: NonNull<u8>, note: H::Note) {
-        // SAFETY: the caller's promise.
-        unsafe { self.free_at(self.home(0), block, note) }
-    }
-
-    #[inline(always)]
-    unsafe fn free_at(&self, mut home: Hold<'_, H>, block: NonNull<u8>, note: H::Note) {
-        let owner = self.owners.get(block);
-        if let Some(owner) = owner {
-            if owner.number == home.station.number {
-                // SAFETY: the caller's promise, and the block is this heap's.
-                return unsafe { Self::free_own(home, block, note) };
-            }
-            let bytes = H::noted_size(note).unwrap_or(owner.bytes);
-            if bytes < LARGE {
-                let letter = Letter {
-                    entry: (block, note),
-                    to: owner.number,
-                    bytes: bytes as u32,
-                };
-                if home.stock().outbox.push(letter) {
-                    return;
-                }
-            }
+    unsafe extern "C" fn free_after_miss(
+        &self,
+        block: NonNull<u8>,
+        entered: Entered<'_, H>,
+        note: H::Note,
+    ) {
+        let posted = entered.hold(&self.owners).try_to_post(block, note);
+        if !posted {
+            // SAFETY: the caller's promise.
+            unsafe { self.free_slowly(block, note) }
         }
-        drop(home);
-        // SAFETY: the caller's promise.
-        unsafe { self.free_far_away(block, note) }
     }
 
+    /// Frees any block, from any thread.
     #[inline(never)]
-    unsafe fn free_own(mut home: Hold<'_, H>, block: NonNull<u8>, note: H::Note) {
-        // SAFETY: the caller's promise.
-        unsafe { home.free(block, note) }
-    }
-
-    /// Frees a block that is large or of no known heap, or that found the outbox due.
-    #[inline(never)]
-    unsafe fn free_far_away(&self, block: NonNull<u8>, note: H::Note) {
-        let size = |owner: Owner| H::noted_size(note).unwrap_or(owner.bytes);
+    pub(crate) unsafe extern "C" fn free_slowly(&self, block: NonNull<u8>, note: H::Note) {
         // SAFETY: the caller's promise, and the owner's heap is the block's.
         unsafe {
-            if self
-                .owners
-                .get(block)
-                .is_none_or(|owner| size(owner) >= LARGE)
-            {
-                return self.visit_owner(block).free(block, note);
-            }
-            if let Some(neglected) = self.send(|| self.home(0)) {
-                self.inherit(neglected);
-            }
-            self.free_slowly(block, note);
-        }
-    }
-
-    /// Empties the outbox of the station that `sender` gives. Returns a station whose inbox was full.
-    ///
-    /// The sender is let go before a full inbox is emptied, or two threads could wait for each other.
-    /// The letters stay in the outbox meanwhile, so a pause finds every block in some box.
-    pub(super) fn send<'pool>(&'pool self, sender: impl Fn() -> Hold<'pool, H>) -> Option<u32> {
-        let mut neglected = None;
-        loop {
-            let sent = (sender().stock().outbox).send(|number| &self.station(number).inbox);
-            match sent {
-                Ok(()) => return neglected,
-                Err(full) => self.visit(*neglected.insert(full)).collect(),
+            loop {
+                let mut home = self.home(0);
+                if home.station.inbox.has_mail() {
+                    home.collect();
+                }
+                let owner = self.owners.get(block);
+                if owner.is_some_and(|owner| owner.number == home.station.number) {
+                    return home.free(block, note);
+                }
+                if home.try_to_post(block, note) {
+                    return;
+                }
+                drop(home);
+                if owner.is_none_or(|owner| size_of_foreign::<H>(owner, note) >= LARGE) {
+                    return self.visit_owner(block).free(block, note);
+                }
+                self.send_own();
             }
         }
     }

@@ -58,6 +58,20 @@ pub unsafe trait Member: Sized {
         note: Self::Note,
     ) -> Option<(NonNull<u8>, usize)>;
 
+    /// Whether the size in a note is taken on trust. The [`census`](Self::census) must then know the
+    /// capacity of every block.
+    #[inline(always)]
+    fn trusts_sizes() -> bool {
+        false
+    }
+
+    /// Like [`recognise`](Self::recognise), for a heap that trusts: it reads nothing but its bounds.
+    #[inline(always)]
+    unsafe fn claim(&self, block: NonNull<u8>) -> Option<NonNull<u8>> {
+        let _ = block;
+        None
+    }
+
     /// Hears that a block enters the cache, which uses its first word, or that it leaves.
     #[inline(always)]
     unsafe fn set_cached(block: NonNull<u8>, cached: bool) {
@@ -81,10 +95,13 @@ pub unsafe trait Member: Sized {
     /// The most bytes that it has had.
     fn heap_bytes(&self) -> usize;
 
+    /// Merges the freed blocks that it holds back for speed.
+    fn reclaim(&mut self);
+
     /// Gives free pages back to the system.
     fn trim(&mut self);
 
-    /// Shows `used` an address in each page where a live block starts, with the block's size if that
-    /// is known. Returns the bytes that are free between them.
+    /// Shows `used` an address in each page where a live block starts, with the block's capacity if
+    /// that is known, or else zero. Returns the bytes that are free between them.
     fn census(&mut self, used: impl FnMut(usize, usize)) -> usize;
 }

@@ -13,18 +13,21 @@
 //! A thread holds one station at a time, and then takes no lock but an inbox's. Only a pause holds
 //! more: the pool's own lock first, and then every station in order.
 
+mod account;
 mod bias;
 mod cache;
 mod calls;
 mod front;
 mod hold;
+mod mail;
 mod member;
 mod owners;
 mod pages;
 mod pause;
 mod pool;
 mod post;
-mod refill;
+mod restock;
+mod routes;
 mod seats;
 mod serve;
 mod station;

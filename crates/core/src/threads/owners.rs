@@ -2,7 +2,7 @@
 
 use core::ptr::{self, NonNull};
 use core::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed};
-use core::sync::atomic::{AtomicPtr, AtomicU16};
+use core::sync::atomic::{AtomicPtr, AtomicU32};
 
 use super::member::PAGE;
 use super::pages::Pages;
@@ -12,22 +12,75 @@ const ROOT: usize = 1 << 9;
 const MIDDLE: usize = 1 << 13;
 const LEAF: usize = 1 << 14;
 
-/// An entry is a heap's number plus one, above the logarithm of a size in this many bits.
-const SIZE_BITS: u32 = 6;
-const SIZE_MASK: u16 = (1 << SIZE_BITS) - 1;
+/// The record of a page. At most one block of a page or more starts in it: the *last*.
+///
+/// ```text
+/// | the heap's number plus one | where the last starts | its size | the largest other size |
+/// ```
+///
+/// Sizes are logarithms, and zero if there is no such block.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Entry(u32);
 
-type Leaf = [AtomicU16; LEAF];
+impl Entry {
+    const SIZE_BITS: u32 = 6;
+    const SIZE_MASK: u32 = (1 << Self::SIZE_BITS) - 1;
+    const PLACE_SHIFT: u32 = 2 * Self::SIZE_BITS;
+    const NUMBER_SHIFT: u32 = Self::PLACE_SHIFT + 9;
+    const LAST_MASK: u32 = (1 << Self::NUMBER_SHIFT) - 1 - Self::SIZE_MASK;
+
+    #[inline(always)]
+    fn place_of(address: usize) -> u32 {
+        (address % PAGE / 8) as u32
+    }
+
+    #[inline(always)]
+    fn owner(self, address: usize) -> Option<Owner> {
+        let mut log = self.0 & Self::SIZE_MASK;
+        if self.0 & Self::LAST_MASK != 0 {
+            log = self.size_beside_last(address);
+        }
+        Some(Owner {
+            number: (self.0 >> Self::NUMBER_SHIFT).checked_sub(1)?,
+            bytes: 1_usize.wrapping_shl(log),
+        })
+    }
+
+    #[cold]
+    #[inline(always)]
+    fn size_beside_last(self, address: usize) -> u32 {
+        let is_last = (self.0 & Self::LAST_MASK) >> Self::PLACE_SHIFT == Self::place_of(address);
+        self.0 >> if is_last { Self::SIZE_BITS } else { 0 } & Self::SIZE_MASK
+    }
+
+    #[inline(always)]
+    fn with(self, address: usize, number: u32, bytes: usize) -> Self {
+        let fresh = (number + 1) << Self::NUMBER_SHIFT;
+        let is_same_heap = (self.0 ^ fresh) >> Self::NUMBER_SHIFT == 0;
+        let old = if is_same_heap { self.0 } else { fresh };
+        let log = ((bytes + bytes / 2) | 1).ilog2();
+        Self(if bytes < PAGE {
+            old.max(old & !Self::SIZE_MASK | log)
+        } else {
+            let last = Self::place_of(address) << Self::PLACE_SHIFT | log << Self::SIZE_BITS;
+            old & !Self::LAST_MASK | last
+        })
+    }
+}
+
+type Leaf = [AtomicU32; LEAF];
 type Middle = [AtomicPtr<Leaf>; MIDDLE];
 
 /// What is known of a block without entering its heap.
 #[derive(Clone, Copy)]
 pub(super) struct Owner {
     pub(super) number: u32,
-    /// The size of the largest block that has started in the page, rounded up to a power of two.
+    /// A power of two near its size. Below a page, it is that of the largest such block that has
+    /// started in the page.
     pub(super) bytes: usize,
 }
 
-/// A radix tree with two bytes for each page. It is empty when all its bytes are zero.
+/// A radix tree with four bytes for each page. It is empty when all its bytes are zero.
 ///
 /// An entry is written, by whoever holds the heap, before a block in the page is handed out. So it is
 /// right for every live block, or else missing, if the tree could not be extended to it.
@@ -60,7 +113,7 @@ fn follow<T>(link: &AtomicPtr<T>, extend: bool) -> Option<&T> {
 
 impl Owners {
     #[inline(always)]
-    fn entry(&self, address: usize, extend: bool) -> Option<&AtomicU16> {
+    fn entry(&self, address: usize, extend: bool) -> Option<&AtomicU32> {
         let page = address / PAGE;
         let middle = follow(self.0.get(page / LEAF / MIDDLE)?, extend)?;
         Some(&follow(&middle[page / LEAF % MIDDLE], extend)?[page % LEAF])
@@ -69,10 +122,7 @@ impl Owners {
     #[inline(always)]
     pub(super) fn get(&self, block: NonNull<u8>) -> Option<Owner> {
         let entry = self.entry(block.addr().get(), false)?.load(Relaxed);
-        Some(Owner {
-            number: u32::from(entry >> SIZE_BITS).checked_sub(1)?,
-            bytes: 1 << u32::from(entry & SIZE_MASK).min(usize::BITS - 1),
-        })
+        Entry(entry).owner(block.addr().get())
     }
 
     /// Notes that a block of `bytes` starts at `address` in the heap `number`.
@@ -81,23 +131,20 @@ impl Owners {
         let Some(entry) = self.entry(address, true) else {
             return;
         };
-        let log = (bytes.saturating_sub(1) | 1).ilog2() + 1;
-        let (old, new) = (
-            entry.load(Relaxed),
-            ((number + 1) << SIZE_BITS | log) as u16,
-        );
+        let old = Entry(entry.load(Relaxed));
+        let new = old.with(address, number, bytes);
         // Other threads read it, so it is written only when it changes.
-        if old < new || (old ^ new) > SIZE_MASK {
-            entry.store(new, Relaxed);
+        if new != old {
+            entry.store(new.0, Relaxed);
         }
     }
 
-    /// Forgets the size of a block that is about to be freed, so that it does not pass to the small
-    /// ones that come after it.
+    /// Forgets the size of a block of a page or more that is about to be freed, so that it does not
+    /// pass to a small one in its place.
     #[inline]
     pub(super) fn forget_size(&self, block: NonNull<u8>) {
         if let Some(entry) = self.entry(block.addr().get(), false) {
-            entry.store(entry.load(Relaxed) & !SIZE_MASK, Relaxed);
+            entry.store(entry.load(Relaxed) & !Entry::LAST_MASK, Relaxed);
         }
     }
 }
@@ -117,4 +164,24 @@ impl Drop for Owners {
             }
         }
     }
+}
+
+#[test]
+fn a_large_block_does_not_lend_its_size_to_the_others_in_its_page() {
+    let entry = Entry(0)
+        .with(PAGE, 255, 64)
+        .with(PAGE + 64, 255, 70_000)
+        .with(PAGE + 16, 255, 16);
+    let found = |entry: Entry, address| {
+        entry
+            .owner(address)
+            .map(|owner| (owner.number, owner.bytes))
+    };
+    assert_eq!(found(entry, PAGE), Some((255, 64)));
+    assert_eq!(found(entry, PAGE + 64), Some((255, 65_536)));
+    assert_eq!(
+        found(entry.with(PAGE + 64, 0, 32), PAGE + 64),
+        Some((0, 32))
+    );
+    assert_eq!(found(Entry(0), PAGE), None);
 }

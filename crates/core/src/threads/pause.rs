@@ -90,10 +90,10 @@ impl<H: Member> Pool<H> {
         self.paused(|| {
             self.numbers().try_fold(true, |sound, number| {
                 let mut hold = self.visit(number);
-                let count = &hold.station.cached;
+                let room = &hold.station.room;
                 let stock = hold.stock();
                 check(&mut stock.heap)?;
-                Ok(sound && (stock.cache).is_sound(count, |place| stock.heap.contains(place)))
+                Ok(sound && (stock.cache).is_sound(room, |place| stock.heap.contains(place)))
             })
         })
     }

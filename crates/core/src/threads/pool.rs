@@ -10,6 +10,7 @@ use super::hold::{Entered, Entry, Hold};
 use super::member::Member;
 use super::owners::Owners;
 use super::pages::Pages;
+use super::routes::LARGEST;
 use super::seats::{Seat, Seats};
 use super::station::Station;
 use super::sync::Mutex;
@@ -72,7 +73,12 @@ impl<H: Member> Pool<H> {
             self.seats.add(founder)?
         };
         let mut first = self.visit(FIRST);
-        let spare = heap.census(|address, bytes| self.owners.set(address, FIRST, bytes));
+        let spare = heap.census(|address, bytes| {
+            self.owners.set(address, FIRST, bytes);
+            if bytes != 0 {
+                first.stock().cache.routes.learn(bytes.min(LARGEST), bytes);
+            }
+        });
         mem::swap(&mut first.stock().heap, heap);
         first.account(spare, 0);
         (first.station.tenant).store(ptr::from_ref(seat).cast_mut(), Release);

@@ -8,11 +8,11 @@ use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
 use super::sync::{AtomicUsize, Mutex, UnsafeCell};
 
-/// An inbox takes no more once it holds this many bytes.
-const INBOX_BYTES: usize = 256 << 10;
-
 /// An outbox is due once it holds this many bytes.
 const OUTBOX_BYTES: usize = 64 << 10;
+
+/// The receiver hears of each entry this many entries early, so that fetching the blocks overlaps.
+const FORESIGHT: usize = 16;
 
 /// One end of an [`Inbox`]: the blocks and bytes that have passed it. It has a cache line to itself.
 #[derive(Default)]
@@ -27,6 +27,11 @@ struct End {
 struct Senders {
     mutex: Mutex,
     batches: AtomicUsize,
+    /// The inbox takes no more once this many bytes wait.
+    limit: AtomicUsize,
+    /// The number of the entry that is first in the ring. An empty ring starts afresh, so that only a
+    /// long backlog makes much of it resident.
+    origin: AtomicUsize,
 }
 
 /// A ring of `N` entries, a power of two. Senders take turns at one end, and whoever holds the heap
@@ -59,6 +64,11 @@ impl<T: Copy, const N: usize> Inbox<T, N> {
         self.sent.blocks.load(Relaxed) != self.taken.blocks.load(Relaxed)
     }
 
+    /// It must come before any post. `bytes` is not zero.
+    pub(super) fn set_limit(&self, bytes: usize) {
+        self.senders.limit.store(bytes, Relaxed);
+    }
+
     pub(super) fn batches(&self) -> usize {
         self.senders.batches.load(Relaxed)
     }
@@ -67,19 +77,47 @@ impl<T: Copy, const N: usize> Inbox<T, N> {
         self.sent.blocks.load(Relaxed)
     }
 
+    /// About how many bytes wait.
+    pub(super) fn bytes(&self) -> usize {
+        let taken = self.taken.bytes.load(Acquire);
+        self.sent.bytes.load(Relaxed).wrapping_sub(taken)
+    }
+
+    /// About how many entries wait.
+    pub(super) fn backlog(&self) -> usize {
+        let taken = self.taken.blocks.load(Acquire);
+        self.posted().wrapping_sub(taken)
+    }
+
+    /// Whether half of its entries or bytes are used.
+    pub(super) fn is_half_full(&self) -> bool {
+        self.backlog() >= N / 2 || self.bytes() >= self.senders.limit.load(Relaxed) / 2
+    }
+
     /// Posts the batch that `fill` makes.
     #[inline]
     fn post(&self, fill: impl FnOnce(&mut Batch<'_, T, N>)) {
         self.senders.mutex.lock();
+        let (blocks, taken) = (self.posted(), self.taken.blocks.load(Acquire));
+        if blocks == taken {
+            self.senders.origin.store(blocks, Relaxed);
+        }
         let mut batch = Batch {
             inbox: self,
-            blocks: self.sent.blocks.load(Relaxed),
-            bytes: self.sent.bytes.load(Relaxed),
-            taken_blocks: self.taken.blocks.load(Acquire),
-            taken_bytes: self.taken.bytes.load(Relaxed),
+            origin: self.senders.origin.load(Relaxed),
+            blocks,
+            most_blocks: taken.wrapping_add(N),
+            waiting: self.bytes(),
+            limit: self.senders.limit.load(Relaxed),
         };
+        let before = batch.waiting;
         fill(&mut batch);
-        self.sent.bytes.store(batch.bytes, Relaxed);
+        let bytes = self
+            .sent
+            .bytes
+            .load(Relaxed)
+            .wrapping_add(batch.waiting - before);
+        self.sent.bytes.store(bytes, Relaxed);
         self.sent.blocks.store(batch.blocks, Release);
         let batches = self.batches().wrapping_add(1);
         self.senders.batches.store(batches, Relaxed);
@@ -87,46 +125,53 @@ impl<T: Copy, const N: usize> Inbox<T, N> {
         unsafe { self.senders.mutex.unlock() };
     }
 
-    /// Gives `receive` each entry that has arrived.
+    /// Gives `receive` each entry that has arrived, and `foresee` most of them a little before.
     ///
     /// # Safety
     ///
     /// The caller holds the heap, so that no two calls overlap.
     #[inline]
-    pub(super) unsafe fn take(&self, mut receive: impl FnMut(T)) {
+    pub(super) unsafe fn take(&self, foresee: impl Fn(T), mut receive: impl FnMut(T)) {
         let end = self.sent.blocks.load(Acquire);
         // A batch that arrives just now may be counted as taken early, which only bends the limit.
         let bytes = self.sent.bytes.load(Relaxed);
+        let origin = self.senders.origin.load(Relaxed);
+        // SAFETY: a sender wrote each entry before it moved the end past it.
+        let read = |number: usize| unsafe {
+            self.ring[number.wrapping_sub(origin) % N].with_mut(|entry| (*entry).assume_init())
+        };
         let mut next = self.taken.blocks.load(Relaxed);
         while next != end {
-            // SAFETY: a sender wrote the entry before it moved the end past it.
-            receive(self.ring[next % N].with_mut(|entry| unsafe { (*entry).assume_init() }));
+            if end.wrapping_sub(next) > FORESIGHT {
+                foresee(read(next.wrapping_add(FORESIGHT)));
+            }
+            receive(read(next));
             next = next.wrapping_add(1);
         }
-        self.taken.bytes.store(bytes, Relaxed);
+        self.taken.bytes.store(bytes, Release);
         self.taken.blocks.store(end, Release);
     }
 }
 
 struct Batch<'inbox, T, const N: usize> {
     inbox: &'inbox Inbox<T, N>,
+    origin: usize,
     blocks: usize,
-    bytes: usize,
-    taken_blocks: usize,
-    taken_bytes: usize,
+    most_blocks: usize,
+    waiting: usize,
+    limit: usize,
 }
 
 impl<T, const N: usize> Batch<'_, T, N> {
     #[inline(always)]
     fn add(&mut self, entry: T, bytes: usize) -> bool {
-        let has_room = self.blocks.wrapping_sub(self.taken_blocks) < N
-            && self.bytes.wrapping_sub(self.taken_bytes) < INBOX_BYTES;
+        let has_room = self.blocks != self.most_blocks && self.waiting < self.limit;
         if has_room {
             // SAFETY: the receiver is done with this place, and other senders are locked out.
-            self.inbox.ring[self.blocks % N]
+            self.inbox.ring[self.blocks.wrapping_sub(self.origin) % N]
                 .with_mut(|place| unsafe { place.write(MaybeUninit::new(entry)) });
             self.blocks = self.blocks.wrapping_add(1);
-            self.bytes = self.bytes.wrapping_add(bytes);
+            self.waiting += bytes;
         }
         has_room
     }
@@ -169,6 +214,15 @@ impl<T: Copy, const N: usize> Outbox<T, N> {
             self.bytes += letter.bytes as usize;
         }
         has_room
+    }
+
+    /// The heap that most of its letters go to, if the first is one of those.
+    pub(super) fn main_receiver(&self) -> Option<u32> {
+        // SAFETY: the first `len` letters are written.
+        let receiver = |letter: &MaybeUninit<Letter<T>>| unsafe { letter.assume_init() }.to;
+        let mut receivers = self.letters.iter().take(self.len).map(receiver);
+        let first = receivers.next()?;
+        (receivers.filter(|&to| to == first).count() >= self.len / 2).then_some(first)
     }
 
     /// Posts a batch to each heap that it has letters for. It stops at an inbox that is full, and

@@ -13,10 +13,10 @@ use super::pages::Pages;
 const BUCKET_BITS: u32 = 10;
 
 /// It passes to the next thread that the system starts at the same address, and to no other.
-#[repr(align(64))]
+#[repr(C, align(64))]
 pub(super) struct Seat {
-    thread: AtomicUsize,
     pub(super) pass: Pass,
+    thread: AtomicUsize,
     /// The next seat in the bucket.
     next: AtomicPtr<Seat>,
     /// The number of the station that it allocates from. Only its thread uses this and what follows.
@@ -25,6 +25,8 @@ pub(super) struct Seat {
     pub(super) lodged: AtomicUsize,
     /// Which of the threads that have had the seat last moved into a station.
     pub(super) serial: AtomicU32,
+    /// Which of them last inherited one.
+    pub(super) heir: AtomicU32,
     /// Whether it lost its last station to another thread.
     pub(super) evicted: AtomicBool,
 }
@@ -48,6 +50,7 @@ static NOBODY: Seat = Seat {
     home: AtomicU32::new(0),
     lodged: AtomicUsize::new(0),
     serial: AtomicU32::new(0),
+    heir: AtomicU32::new(0),
     evicted: AtomicBool::new(false),
 };
 

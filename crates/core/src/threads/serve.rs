@@ -4,19 +4,10 @@ use core::alloc::Layout;
 use core::ptr::NonNull;
 use core::sync::atomic::Ordering::Relaxed;
 
-use super::cache;
 use super::hold::Hold;
 use super::member::{Member, PAGE};
+use super::routes::{self, stack_of};
 use super::station::Stock;
-
-/// A heap that has to grow first gets its cached blocks back, if they are more than this part of it.
-const CACHE_SHARE: usize = 16;
-
-/// Fewer cached bytes than this are not worth giving back.
-const SMALL_CACHE: usize = 16 << 10;
-
-/// A full cache is emptied once this many bytes have had to pass it by.
-const MOST_BYPASSED: usize = 2 << 20;
 
 /// What the heap may be told of a block. Where there is a cache, the caller's size may be less than
 /// the heap was ever asked for.
@@ -25,21 +16,27 @@ fn for_heap<H: Member>(note: H::Note) -> H::Note {
     H::BLANK_NOTE.unwrap_or(note)
 }
 
+/// A block that was not freed to the cache.
+pub(super) enum Miss {
+    /// It is plainly this heap's.
+    Own,
+    Unknown,
+}
+
 impl<H: Member> Hold<'_, H> {
     #[inline(always)]
-    pub(super) fn take_cached(&mut self, layout: Layout) -> Option<NonNull<u8>> {
-        if H::BLANK_NOTE.is_none() || layout.align() > H::ALIGN {
+    pub(super) fn take_cached(&mut self, size: usize, align: usize) -> Option<NonNull<u8>> {
+        if H::BLANK_NOTE.is_none() || align > H::ALIGN {
             return None;
         }
-        let count = &self.station.cached;
-        let block = self.stock().cache.pop(count, layout.size())?;
+        let room = &self.station.room;
+        let block = self.stock().cache.pop(room, size)?;
         // SAFETY: to the heap it is live.
         unsafe { H::set_cached(block, false) };
         Some(block)
     }
 
-    /// Frees a block to the cache, if it is plainly this heap's, and small, and there is room. If
-    /// not, it returns the capacity of a block that is plainly this heap's, or else zero.
+    /// Frees a block to the cache by the quickest way that there is for it, which calls nothing.
     ///
     /// # Safety
     ///
@@ -49,35 +46,35 @@ impl<H: Member> Hold<'_, H> {
         &mut self,
         block: NonNull<u8>,
         note: H::Note,
-    ) -> Result<(), usize> {
-        // SAFETY: the caller's promise.
+    ) -> Result<(), Miss> {
+        // SAFETY: the caller's promise. By the rule of the routes, a block has room for its size's.
         unsafe {
-            let (block, capacity) = self
-                .stock()
-                .heap
-                .recognise(block, for_heap::<H>(note))
-                .ok_or(0_usize)?;
-            // The next request need not wait for the block's tag if the caller's size chooses the stack.
-            if H::BLANK_NOTE.is_some()
-                && let Some(size) = H::noted_size(note)
-                && let usual = self.stock().cache.served_with(size)
-                && capacity.wrapping_sub(usual) <= H::ALIGN
-                && self.cache(block, usual)
-            {
-                return Ok(());
-            }
-            (H::BLANK_NOTE.is_some() && self.cache(block, capacity))
-                .then_some(())
-                .ok_or(capacity)
+            let Stock { heap, cache, .. } = self.stock();
+            let (block, stack) = match H::noted_size(note).filter(|_| H::trusts_sizes()) {
+                Some(size) => {
+                    let block = heap.claim(block).ok_or(Miss::Unknown)?;
+                    (block, cache.routes.get(size).ok_or(Miss::Own)?)
+                }
+                None => {
+                    let found = heap.recognise(block, for_heap::<H>(note));
+                    let (block, capacity) = found.ok_or(Miss::Unknown)?;
+                    (block, stack_of(capacity).ok_or(Miss::Own)?)
+                }
+            };
+            let kept = H::BLANK_NOTE.is_some() && stack != 0 && self.cache(block, stack);
+            kept.then_some(()).ok_or(Miss::Own)
         }
     }
 
+    /// # Safety
+    ///
+    /// As for [`Cache::push`](super::cache::Cache::push), of a live block of this heap.
     #[inline(always)]
-    unsafe fn cache(&mut self, block: NonNull<u8>, capacity: usize) -> bool {
-        let count = &self.station.cached;
-        // SAFETY: the caller gives up a live block of this heap.
+    pub(super) unsafe fn cache(&mut self, block: NonNull<u8>, stack: usize) -> bool {
+        let room = &self.station.room;
+        // SAFETY: the caller's promise.
         unsafe {
-            let kept = self.stock().cache.push(count, block, capacity);
+            let kept = self.stock().cache.push(room, block, stack);
             if kept {
                 H::set_cached(block, true);
             }
@@ -88,80 +85,23 @@ impl<H: Member> Hold<'_, H> {
     /// Allocates from the cache, after taking in what other threads have freed, or else from the heap.
     #[inline(always)]
     pub(super) fn allocate(&mut self, layout: Layout, zeroed: bool) -> Option<NonNull<u8>> {
-        if self.station.cached.is_closed() {
-            self.station.cached.set_closed(false);
+        if self.station.room.is_closed() {
+            self.station.room.set_closed(false);
         }
         if self.station.inbox.has_mail() {
             self.collect();
         }
-        if let Some(block) = self.take_cached(layout) {
+        if let Some(block) = self.take_cached(layout.size(), layout.align()) {
             if zeroed {
                 // SAFETY: the block holds this size.
                 unsafe { block.write_bytes(0, layout.size()) };
             }
             return Some(block);
         }
-        self.allocate_from_heap(layout, zeroed)
-    }
-
-    #[inline(always)]
-    pub(super) fn allocate_from_heap(
-        &mut self,
-        layout: Layout,
-        zeroed: bool,
-    ) -> Option<NonNull<u8>> {
         let block = self.stock().heap.allocate(layout, zeroed)?;
         self.note_taken(block, layout, 0);
+        self.refill(layout);
         Some(block)
-    }
-
-    /// Enters a block that the heap just gave for `layout`, in place of one of `freed` bytes.
-    #[inline(always)]
-    fn note_taken(&mut self, block: NonNull<u8>, layout: Layout, freed: usize) {
-        // SAFETY: the block is live, and was asked for with this layout.
-        let capacity = unsafe { self.capacity(block, H::note_of(layout)) };
-        if H::BLANK_NOTE.is_some() {
-            self.stock().cache.learn(layout.size(), capacity);
-        }
-        (self.owners).set(block.addr().get(), self.station.number, capacity);
-        self.note_use(freed, capacity);
-    }
-
-    #[inline(always)]
-    pub(super) fn note_use(&mut self, freed: usize, taken: usize) {
-        let grown = self.account(freed, taken);
-        if grown != 0 {
-            self.note_growth(grown);
-        }
-    }
-
-    #[inline(never)]
-    fn note_growth(&mut self, grown: usize) {
-        self.stock().grown = self.stock().grown.saturating_add(grown);
-        let allowed = self.station.held.load(Relaxed) / CACHE_SHARE;
-        if self.station.cached.bytes() > allowed.max(SMALL_CACHE) {
-            self.empty_cache();
-        }
-    }
-
-    /// Brings the station's figures up to date after a call of the heap. Returns how far it grew.
-    #[inline(always)]
-    pub(super) fn account(&mut self, freed: usize, taken: usize) -> usize {
-        let station = self.station;
-        let (before, now) = (station.held.load(Relaxed), self.stock().heap.held_bytes());
-        let spare = station.spare.load(Relaxed) + freed;
-        if now == before {
-            station
-                .spare
-                .store(spare.saturating_sub(taken).min(now), Relaxed);
-            return 0;
-        }
-        let (grown, shrunk) = (now.saturating_sub(before), before.saturating_sub(now));
-        let spare = spare.saturating_sub(taken.saturating_sub(grown) + shrunk);
-        station.spare.store(spare.min(now), Relaxed);
-        station.held.store(now, Relaxed);
-        station.peak.store(self.stock().heap.heap_bytes(), Relaxed);
-        grown
     }
 
     /// # Safety
@@ -171,20 +111,16 @@ impl<H: Member> Hold<'_, H> {
     pub(super) unsafe fn capacity(&mut self, block: NonNull<u8>, note: H::Note) -> usize {
         // SAFETY: the caller's promise.
         unsafe {
-            let glimpsed = self.stock().heap.recognise(block, for_heap::<H>(note));
-            self.confirm(block, note, glimpsed.map_or(0, |(_, capacity)| capacity))
+            match self.stock().heap.recognise(block, for_heap::<H>(note)) {
+                // Beyond the heap's size, what is no tag at all has been taken for one.
+                Some((_, capacity))
+                    if capacity.wrapping_sub(1) < self.station.held.load(Relaxed) =>
+                {
+                    capacity
+                }
+                _ => self.capacity_of_odd_block(block, note),
+            }
         }
-    }
-
-    /// The capacity of a block of this heap, given what a quick look made of it, or zero.
-    #[inline(always)]
-    unsafe fn confirm(&mut self, block: NonNull<u8>, note: H::Note, glimpsed: usize) -> usize {
-        // Beyond the heap's size, what is no tag at all has been taken for one.
-        if glimpsed.wrapping_sub(1) < self.station.held.load(Relaxed) {
-            return glimpsed;
-        }
-        // SAFETY: the caller's promise.
-        unsafe { self.capacity_of_odd_block(block, note) }
     }
 
     #[cold]
@@ -204,41 +140,34 @@ impl<H: Member> Hold<'_, H> {
     pub(super) unsafe fn free(&mut self, block: NonNull<u8>, note: H::Note) {
         // SAFETY: the caller's promise.
         unsafe {
-            if let Err(glimpsed) = self.try_to_cache(block, note) {
-                self.free_to_heap_apart(block, note, glimpsed);
+            if self.try_to_cache(block, note).is_err() {
+                self.free_to_heap_apart(block, note);
             }
         }
     }
 
     #[inline(never)]
-    unsafe fn free_to_heap_apart(&mut self, block: NonNull<u8>, note: H::Note, glimpsed: usize) {
+    unsafe fn free_to_heap_apart(&mut self, block: NonNull<u8>, note: H::Note) {
         // SAFETY: the caller's promise.
-        unsafe { self.free_to_heap(block, note, glimpsed) }
+        unsafe { self.free_to_heap(block, note) }
     }
 
     /// # Safety
     ///
-    /// As for [`free`](Self::free). `glimpsed` is what [`try_to_cache`](Self::try_to_cache) returned.
+    /// As for [`free`](Self::free).
     #[inline(always)]
-    pub(super) unsafe fn free_to_heap(
-        &mut self,
-        block: NonNull<u8>,
-        note: H::Note,
-        glimpsed: usize,
-    ) {
+    pub(super) unsafe fn free_to_heap(&mut self, block: NonNull<u8>, note: H::Note) {
         // SAFETY: the caller's promise.
-        let capacity = unsafe { self.confirm(block, note, glimpsed) };
+        let capacity = unsafe { self.capacity(block, note) };
         if capacity >= PAGE {
             self.owners.forget_size(block);
-        } else if self.station.cached.is_full() {
-            self.stock().bypassed += capacity;
-            if self.stock().bypassed > MOST_BYPASSED {
-                self.close_cache();
-            }
         }
         // SAFETY: the caller's promise.
         unsafe { self.stock().heap.free(block, for_heap::<H>(note)) };
         self.account(capacity, 0);
+        if stack_of(capacity).is_some() && self.station.room.free_bytes() < capacity {
+            self.note_overflow(capacity);
+        }
     }
 
     /// # Safety
@@ -254,13 +183,13 @@ impl<H: Member> Hold<'_, H> {
         // SAFETY: the caller's promise. Both blocks hold the bytes that are copied.
         unsafe {
             let capacity = self.capacity(block, note);
-            if H::BLANK_NOTE.is_some() && capacity <= cache::LARGEST && new.align() <= H::ALIGN {
+            if H::BLANK_NOTE.is_some() && capacity <= routes::LARGEST && new.align() <= H::ALIGN {
                 if (capacity / 2..=capacity).contains(&new.size())
                     && let Some((same, _)) = self.stock().heap.recognise(block, for_heap::<H>(note))
                 {
                     return Some(same);
                 }
-                if let Some(moved) = self.take_cached(new) {
+                if let Some(moved) = self.take_cached(new.size(), new.align()) {
                     let kept = H::noted_size(note).unwrap_or(capacity).min(new.size());
                     block.copy_to_nonoverlapping(moved, kept);
                     self.free(block, note);
@@ -278,38 +207,5 @@ impl<H: Member> Hold<'_, H> {
             }
             resized
         }
-    }
-
-    /// Much is being freed. Until the next allocation no stray block may pin a page.
-    #[cold]
-    #[inline(never)]
-    fn close_cache(&mut self) {
-        self.empty_cache();
-        self.station.cached.set_closed(true);
-    }
-
-    /// Takes in the blocks that other threads have freed.
-    #[inline(never)]
-    pub(super) fn collect(&mut self) {
-        let inbox = &self.station.inbox;
-        // SAFETY: the heap is held, and each entry is a block of it that was given up.
-        unsafe { inbox.take(|(block, note)| self.free(block, note)) };
-    }
-
-    #[inline(never)]
-    pub(super) fn empty_cache(&mut self) {
-        let Some(note) = H::BLANK_NOTE else {
-            return;
-        };
-        let count = &self.station.cached;
-        let bytes = count.bytes();
-        let Stock { heap, cache, .. } = self.stock();
-        // SAFETY: to the heap each block is still live.
-        cache.empty(count, |block| unsafe {
-            H::set_cached(block, false);
-            heap.free(block, note);
-        });
-        self.stock().bypassed = 0;
-        self.account(bytes, 0);
     }
 }

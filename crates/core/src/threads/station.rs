@@ -6,17 +6,21 @@ use core::sync::atomic::Ordering::{Acquire, Relaxed};
 use core::sync::atomic::{AtomicPtr, AtomicUsize};
 
 use super::bias::BiasedLock;
-use super::cache::{Cache, Count};
+use super::cache::{Cache, Room};
 use super::member::Member;
 use super::pages::Pages;
 use super::post::{Inbox, Outbox};
 use super::seats::Seat;
 
 /// The most blocks in an outbox. A batch costs its sender one lock.
-const OUTBOX_BLOCKS: usize = 64;
+pub(super) const OUTBOX_BLOCKS: usize = 128;
 
 /// The most blocks in an inbox. A full one costs its sender a visit.
-const INBOX_BLOCKS: usize = 2048;
+const INBOX_BLOCKS: usize = 16384;
+
+/// An inbox is full at this part of its heap, or [`LEAST_INBOX`] bytes if that is more.
+const INBOX_SHARE: usize = 8;
+const LEAST_INBOX: usize = 256 << 10;
 
 /// A block that is given back, with what its caller said of it.
 pub(super) type Returned<H> = (NonNull<u8>, <H as Member>::Note);
@@ -28,8 +32,10 @@ pub(super) struct Stock<H: Member> {
     pub(super) cache: Cache,
     /// How far the heap has grown since its tenant last looked for a better one.
     pub(super) grown: usize,
-    /// What was freed past a full cache since that was last emptied.
-    pub(super) bypassed: usize,
+    /// How far it has grown since that last had the cache emptied.
+    pub(super) grown_beside_cache: usize,
+    /// What was freed to the heap in small blocks since it last merged them.
+    pub(super) unmerged: usize,
     pub(super) outbox: Outbox<Returned<H>, OUTBOX_BLOCKS>,
 }
 
@@ -38,15 +44,15 @@ pub(super) struct Stock<H: Member> {
 pub(super) struct Station<H: Member> {
     pub(super) number: u32,
     // The holder writes these four, and threads that need memory read them.
-    pub(super) cached: Count,
+    pub(super) room: Room,
     pub(super) held: AtomicUsize,
     pub(super) peak: AtomicUsize,
     /// The bytes that were freed to the heap and not allocated again.
     pub(super) spare: AtomicUsize,
-    /// The thread whose home this is, or null. It is changed only under the lock.
-    pub(super) tenant: AtomicPtr<Seat>,
     pub(super) stock: UnsafeCell<Stock<H>>,
     pub(super) lock: BiasedLock,
+    /// The thread whose home this is, or null. It is changed only under the lock.
+    pub(super) tenant: AtomicPtr<Seat>,
     pub(super) inbox: Inbox<Returned<H>, INBOX_BLOCKS>,
 }
 
@@ -57,8 +63,10 @@ impl<H: Member> Station<H> {
         // SAFETY: the room is new, and zeros are the right start for every other field.
         unsafe {
             (&raw mut (*station.as_ptr()).number).write(number);
+            (&raw mut (*station.as_ptr()).room).write(Room::all());
             let stock = UnsafeCell::raw_get(&raw const (*station.as_ptr()).stock);
             (&raw mut (*stock).heap).write(heap);
+            station.as_ref().set_held(0);
         }
         Some(station)
     }
@@ -74,15 +82,15 @@ impl<H: Member> Station<H> {
         }
     }
 
-    /// Whether an allocation has more to do than to ask the heap.
-    #[inline(always)]
-    pub(super) fn needs_attention(&self) -> bool {
-        self.cached.is_closed() || self.inbox.has_mail()
+    /// Notes the size of the heap.
+    pub(super) fn set_held(&self, bytes: usize) {
+        self.held.store(bytes, Relaxed);
+        self.inbox.set_limit((bytes / INBOX_SHARE).max(LEAST_INBOX));
     }
 
     /// About how many bytes it could give without growing.
     pub(super) fn offer(&self) -> usize {
-        self.spare.load(Relaxed) + self.cached.bytes()
+        self.spare.load(Relaxed) + self.room.used_bytes() + self.inbox.bytes()
     }
 
     pub(super) fn tenant(&self) -> Option<&Seat> {

@@ -36,6 +36,11 @@ impl<H: Member> Station<H> {
         self.held.load(Relaxed).saturating_sub(self.offer())
     }
 
+    /// It asks the system, so it is slow.
+    fn is_deserted(&self) -> bool {
+        (self.tenant()).is_none_or(|last| has_ended(last.serial.load(Relaxed)))
+    }
+
     fn is_vacant_or_idle(&self) -> bool {
         self.tenant().is_none_or(|seat| seat.pass.stayed_idle())
     }
@@ -147,15 +152,17 @@ impl<H: Member> Pool<H> {
     }
 
     /// Moves this thread to a heap whose blocks it keeps freeing, if that is left by a thread that has
-    /// ended and has more in use than its own. The rest of those blocks are then its own.
+    /// ended. The rest of those blocks are then its own. A thread that has done so before needs the
+    /// heap to have far more in use than its own, or it could go back and forth for ever.
     #[cold]
     #[inline(never)]
     pub(super) fn inherit(&self, number: u32) {
         let estate = self.station(number);
         if let Some((seat, home)) = self.tenancy()
             && number != COMMON
-            && estate.in_use() / 2 > home.in_use()
-            && (estate.tenant()).is_none_or(|last| has_ended(last.serial.load(Relaxed)))
+            && estate.is_deserted()
+            && (seat.heir.swap(thread_serial(), Relaxed) != thread_serial()
+                || estate.in_use() / 2 > home.in_use())
         {
             self.move_over(seat, home, estate);
         }

@@ -63,7 +63,7 @@ impl Station {
 
     fn collect(&self) {
         // SAFETY: as above.
-        unsafe { self.inbox.take(|block| self.free(block)) };
+        unsafe { self.inbox.take(|_| {}, |block| self.free(block)) };
     }
 
     fn blocks(&self) -> Vec<u8> {
@@ -107,7 +107,7 @@ fn check(preemptions: usize, threads: &'static [fn(&World)], blocks: [&'static [
     model.preemption_bound = Some(preemptions);
     model.check(move || {
         let world = Arc::new(World::default());
-        (0..2).for_each(|number| world.call(number, |_| {}));
+        (0..2).for_each(|number| world.call(number, |station| station.inbox.set_limit(2)));
         let start = |&run: &fn(&World)| {
             let world = world.clone();
             thread::spawn(move || run(&world))
@@ -189,6 +189,18 @@ fn the_batches_of_two_senders_all_arrive() {
     }
     let threads = &[tenant_collects, sender::<1, 2>, sender::<3, 4>];
     check(2, threads, [&[1, 2, 3, 4], &[]]);
+}
+
+#[test]
+fn an_inbox_starts_afresh_only_when_it_is_empty() {
+    fn sender(world: &World) {
+        (1..=3).for_each(|block| world.stations[0].send(&[block]));
+    }
+    fn tenant(world: &World) {
+        tenant_collects(world);
+        tenant_collects(world);
+    }
+    check(2, &[tenant, sender], [&[1, 2, 3], &[]]);
 }
 
 #[test]

@@ -95,21 +95,10 @@ fn room_to_grow_counts_once() {
 #[cfg(target_os = "linux")]
 fn a_trim_gives_back_the_pages_of_threads_that_sleep() {
     with_sleepers(|heap, live| {
-        // SAFETY: it only reads a setting.
-        let page = unsafe { libc::sysconf(libc::_SC_PAGESIZE) } as usize;
-        let mut pages = sorted_addresses(&live);
-        pages
-            .iter_mut()
-            .for_each(|address| *address -= *address % page);
-        pages.dedup();
+        let pages = crate::support::pages_of(&live);
         drop(live);
         heap.trim();
-        let is_resident = |&&address: &&usize| {
-            let mut state = 0;
-            // SAFETY: it writes one byte for one page, or fails if that is not mapped.
-            unsafe { libc::mincore(address as _, page, &mut state) == 0 && state & 1 == 1 }
-        };
-        let resident = pages.iter().filter(is_resident).count();
+        let resident = crate::support::resident(&pages);
         assert!(resident <= 2 * heap.traffic().heaps, "{resident} pages");
     });
 }

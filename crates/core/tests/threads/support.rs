@@ -68,6 +68,12 @@ impl<'heap> Block<'heap> {
         }
     }
 
+    /// Takes more of the block's capacity into use.
+    pub(crate) fn widen(&mut self, size: usize) {
+        self.layout = Layout::from_size_align(size, self.layout.align()).unwrap();
+        self.refill(self.fill);
+    }
+
     pub(crate) fn resize(&mut self, size: usize) {
         let kept = self.layout.size().min(size);
         // SAFETY: the block is live, and the size is not zero.
@@ -121,4 +127,24 @@ pub(crate) fn used<D: Design>(heap: &Global<D>) -> Vec<usize> {
         used.extend((piece.kind() == PieceKind::Used).then_some(piece.address()));
     });
     used
+}
+
+/// The pages that `blocks` start in.
+#[cfg(target_os = "linux")]
+pub(crate) fn pages_of(blocks: &[Block<'_>]) -> std::collections::BTreeSet<usize> {
+    // SAFETY: it only reads a setting.
+    let page = unsafe { libc::sysconf(libc::_SC_PAGESIZE) } as usize;
+    let page_of = |block: &Block<'_>| block.start.addr().get() / page * page;
+    blocks.iter().map(page_of).collect()
+}
+
+/// How many of `pages` are resident.
+#[cfg(target_os = "linux")]
+pub(crate) fn resident(pages: &std::collections::BTreeSet<usize>) -> usize {
+    let is_resident = |&&address: &&usize| {
+        let mut state = 0;
+        // SAFETY: it writes one byte for one page, or fails if that is not mapped.
+        unsafe { libc::mincore(address as _, 1, &mut state) == 0 && state & 1 == 1 }
+    };
+    pages.iter().filter(is_resident).count()
 }

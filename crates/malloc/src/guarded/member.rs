@@ -16,11 +16,7 @@ impl<P: Design + 'static> Part for Guarded<P> {
 
     #[inline(always)]
     unsafe fn recognise(&mut self, block: Block) -> Option<(Block, usize)> {
-        // SAFETY: no layout is needed, and the word is read only if it is in the heap.
-        unsafe {
-            let (block, capacity) = self.heap.recognise(block, NO_LAYOUT)?;
-            (second_word(block).read() != freed_mark(block)).then_some((block, capacity))
-        }
+        self.glance(block)
     }
 
     unsafe fn vetted_size(&mut self, function: &str, block: Block) -> usize {
@@ -32,7 +28,7 @@ impl<P: Design + 'static> Part for Guarded<P> {
     #[inline(always)]
     unsafe fn free_vetted(&mut self, block: Block) {
         // SAFETY: the caller's promise.
-        unsafe { self.mark_and_free(block) }
+        unsafe { self.mark_and_free(block, NO_LAYOUT) }
     }
 
     fn suspects(&self, block: Block) -> bool {
@@ -41,6 +37,10 @@ impl<P: Design + 'static> Part for Guarded<P> {
 
     fn contains(&self, pointer: Block) -> bool {
         self.heap.contains(pointer)
+    }
+
+    fn reclaim(&mut self) {
+        Member::reclaim(&mut self.heap);
     }
 
     #[inline(always)]
@@ -177,6 +177,10 @@ unsafe impl<K: Keeper> Member for Pooled<K> {
 
     fn heap_bytes(&self) -> usize {
         self.0.part().heap_bytes()
+    }
+
+    fn reclaim(&mut self) {
+        self.0.part_mut().reclaim();
     }
 
     fn trim(&mut self) {

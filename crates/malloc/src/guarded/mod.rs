@@ -3,12 +3,13 @@
 use core::alloc::Layout;
 
 use tagheap_catalogue::{Strategy, list};
-use tagheap_core::design::Design;
+use tagheap_core::design::{Design, NO_LAYOUT};
 use tagheap_core::layout::Wide16;
 use tagheap_core::source::Reserved;
+use tagheap_core::threads::Member;
 use tagheap_core::{Heap, PieceKind};
 
-use crate::allocator::{Allocator, Block, MAYBE_GLIBCS, Part};
+use crate::allocator::{Allocator, Block, MAYBE_GLIBCS, Part, UNSTATED};
 use crate::lock::abort_inside;
 use crate::usage::Usage;
 
@@ -23,6 +24,9 @@ pub(crate) type DefaultHeap = Guarded<InC<list::Hybrid>>;
 
 /// Every block has room for two words.
 const LEAST_SIZE: usize = 2 * size_of::<usize>();
+
+/// A larger size is not believed at a glance, as it may be no tag at all.
+const MOST_GLANCED: usize = 1024;
 
 /// Catches pointers from outside the heap, and those with no used block's tag below them.
 ///
@@ -94,28 +98,37 @@ impl<P: Design> Guarded<P> {
         }
     }
 
-    /// Keeps the calls that a rare case needs, and the registers that they would cost, out of `free`.
+    /// The block and its usable size, unless a glance shows a mistake. The size may be absurd.
+    #[inline(always)]
+    fn glance(&mut self, block: Block) -> Option<(Block, usize)> {
+        // SAFETY: no layout is needed, and the word is read only if it is in the heap.
+        unsafe {
+            let (block, capacity) = self.heap.recognise(block, NO_LAYOUT)?;
+            (second_word(block).read() != freed_mark(block)).then_some((block, capacity))
+        }
+    }
+
+    /// Keeps the calls that other blocks need, and the registers that they would cost, out of `free`.
     ///
     /// # Safety
     ///
     /// As for [`Allocator::free`].
-    #[cold]
     #[inline(never)]
-    unsafe fn free_rarely(&mut self, block: Block) {
+    unsafe fn free_with_care(&mut self, block: Block) {
         self.vet("free", block);
         // SAFETY: the caller's promise.
-        unsafe { self.mark_and_free(block) }
+        unsafe { self.mark_and_free(block, NO_LAYOUT) }
     }
 
     /// # Safety
     ///
-    /// The caller gives up a live block.
+    /// The caller gives up a live block, which `layout` fits unless there is none.
     #[inline(always)]
-    unsafe fn mark_and_free(&mut self, block: Block) {
+    unsafe fn mark_and_free(&mut self, block: Block, layout: Layout) {
         // SAFETY: the caller's promise, and every block holds two words.
         unsafe {
             second_word(block).write(freed_mark(block));
-            self.heap.free(block);
+            self.heap.deallocate(block, layout);
         }
     }
 }
@@ -145,10 +158,15 @@ impl<P: Design + 'static> Allocator for Guarded<P> {
     unsafe fn free(&mut self, block: Block) {
         // SAFETY: the caller's promise.
         unsafe {
-            if self.heap.source().covers(block) && self.seems_live(block) {
-                self.mark_and_free(block)
-            } else {
-                self.free_rarely(block)
+            match self.glance(block) {
+                // With its size, the heap need not look the block up again.
+                Some((block, capacity @ LEAST_SIZE..=MOST_GLANCED)) => {
+                    self.mark_and_free(
+                        block,
+                        Layout::from_size_align_unchecked(capacity, UNSTATED),
+                    );
+                }
+                _ => self.free_with_care(block),
             }
         }
     }
