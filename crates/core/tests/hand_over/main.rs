@@ -194,13 +194,9 @@ fn the_batches_of_two_senders_all_arrive() {
 #[test]
 fn an_inbox_starts_afresh_only_when_it_is_empty() {
     fn sender(world: &World) {
-        (1..=3).for_each(|block| world.stations[0].send(&[block]));
+        (1..=2).for_each(|block| world.stations[0].send(&[block]));
     }
-    fn tenant(world: &World) {
-        tenant_collects(world);
-        tenant_collects(world);
-    }
-    check(2, &[tenant, sender], [&[1, 2, 3], &[]]);
+    check(3, &[tenant_collects, sender], [&[1, 2], &[]]);
 }
 
 #[test]
