@@ -176,10 +176,8 @@ unsafe impl<P: Policy> Design for P {
     ) -> Option<(NonNull<u8>, usize)> {
         let blocks = blocks::<P, S>(memory);
         let payload = blocks.offset_of(pointer);
-        // A payload that is not aligned turns into a vast number.
-        let bits = P::Layout::ALIGN.ilog2();
-        let units = payload.get().rotate_right(bits);
-        (units != 0 && units < blocks.end().payload().get() >> bits)
+        let is_aligned = pointer.addr().get().is_multiple_of(P::Layout::ALIGN);
+        (is_aligned && (1..blocks.end().payload().get()).contains(&payload.get()))
             .then(|| self.live_size(blocks, payload))?
             .map(|size| (blocks.pointer(payload), size))
     }

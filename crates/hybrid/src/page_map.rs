@@ -59,6 +59,11 @@ impl<L: BlockLayout> PageMap<L> {
     #[inline(always)]
     pub(crate) fn usable_size(&self, blocks: Blocks<'_, L>, payload: Offset) -> (usize, bool) {
         let (entry, tag) = self.entry_or_tag(blocks, payload);
+        if L::OVERHEAD == L::ALIGN / 2 {
+            // A slot's class is then its size as a block, in half units, so one sum serves both.
+            let size = (entry / MOST_PAGES * L::OVERHEAD) | tag.size();
+            return (size.wrapping_sub(L::OVERHEAD), tag.is_live());
+        }
         let of_slot = entry / (2 * MOST_PAGES) * L::ALIGN;
         let of_block = tag.size().wrapping_sub(L::OVERHEAD);
         (
