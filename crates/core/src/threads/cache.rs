@@ -1,13 +1,14 @@
 //! Small blocks that were freed, kept as they are for the next request of their size.
 
 use core::ptr::NonNull;
-use core::sync::atomic::AtomicIsize;
 use core::sync::atomic::Ordering::Relaxed;
+use core::sync::atomic::{AtomicIsize, AtomicUsize};
 
 use super::routes::{GRAIN, Routes, STACKS};
 
-/// The most that a cache holds, in grains.
-const LIMIT: usize = (4 << 20) / GRAIN;
+/// What a cache may hold, and the most that it can be widened to, in grains.
+const LEAST_LIMIT: usize = (4 << 20) / GRAIN;
+const MOST_LIMIT: usize = (16 << 20) / GRAIN;
 
 /// The room of a cache that takes no blocks for now.
 const CLOSED: isize = -1;
@@ -26,34 +27,57 @@ pub(super) fn prefetch(block: Link) {
     let _ = block;
 }
 
-/// The grains that a [`Cache`] can still take. Whoever holds the cache writes it, and any thread may
-/// read it.
-pub(super) struct Room(AtomicIsize);
+/// How full a [`Cache`] is, in grains. Whoever holds the cache writes it, and any thread may read it.
+pub(super) struct Room {
+    left: AtomicIsize,
+    limit: AtomicUsize,
+}
 
 impl Room {
-    /// That of an empty cache.
-    pub(super) const fn all() -> Self {
-        Self(AtomicIsize::new(LIMIT as isize))
+    /// That of a new cache.
+    pub(super) const fn new() -> Self {
+        Self {
+            left: AtomicIsize::new(LEAST_LIMIT as isize),
+            limit: AtomicUsize::new(LEAST_LIMIT),
+        }
     }
 
     #[inline(always)]
     pub(super) fn used_bytes(&self) -> usize {
-        usize::try_from(self.0.load(Relaxed)).map_or(0, |left| (LIMIT - left) * GRAIN)
+        let used = |left| self.limit.load(Relaxed).saturating_sub(left) * GRAIN;
+        usize::try_from(self.left.load(Relaxed)).map_or(0, used)
     }
 
     #[inline(always)]
     pub(super) fn free_bytes(&self) -> usize {
-        usize::try_from(self.0.load(Relaxed)).map_or(0, |left| left * GRAIN)
+        usize::try_from(self.left.load(Relaxed)).map_or(0, |left| left * GRAIN)
     }
 
     #[inline(always)]
     pub(super) fn is_closed(&self) -> bool {
-        self.0.load(Relaxed) == CLOSED
+        self.left.load(Relaxed) == CLOSED
     }
 
-    /// Says whether the cache, which is empty, takes blocks.
+    /// Says whether the cache, which is empty, takes blocks. It is no longer widened.
     pub(super) fn set_closed(&self, closed: bool) {
-        (self.0).store(if closed { CLOSED } else { LIMIT as isize }, Relaxed);
+        let left = if closed { CLOSED } else { LEAST_LIMIT as isize };
+        self.limit.store(LEAST_LIMIT, Relaxed);
+        self.left.store(left, Relaxed);
+    }
+
+    /// Makes room for `bytes` more, as far as it may, unless the cache is closed.
+    pub(super) fn widen_for(&self, bytes: usize) {
+        let limit = self.limit.load(Relaxed);
+        let grains = (bytes.saturating_sub(self.free_bytes()) / GRAIN).min(MOST_LIMIT - limit);
+        if grains != 0 && !self.is_closed() {
+            self.limit.store(limit + grains, Relaxed);
+            self.add(grains);
+        }
+    }
+
+    #[inline(always)]
+    fn add(&self, grains: usize) {
+        (self.left).store(self.left.load(Relaxed) + grains as isize, Relaxed);
     }
 }
 
@@ -85,7 +109,7 @@ impl Cache {
         // SAFETY: `push` wrote the link.
         *top = unsafe { block.cast::<Link>().read_unaligned() };
         prefetch(*top);
-        (room.0).store(room.0.load(Relaxed) + stack as isize, Relaxed);
+        room.add(stack);
         Some(block)
     }
 
@@ -97,14 +121,14 @@ impl Cache {
     /// are the cache's from now on.
     #[inline(always)]
     pub(super) unsafe fn push(&mut self, room: &Room, block: NonNull<u8>, stack: usize) -> bool {
-        let left = room.0.load(Relaxed) - stack as isize;
+        let left = room.left.load(Relaxed) - stack as isize;
         if left >= 0 {
             // SAFETY: there is such a stack, and its blocks have room for a link.
             unsafe {
                 let top = self.stacks.get_unchecked_mut(stack);
                 block.cast::<Link>().write_unaligned(top.replace(block));
             }
-            room.0.store(left, Relaxed);
+            room.left.store(left, Relaxed);
         }
         left >= 0
     }

@@ -38,6 +38,9 @@ impl<H: Member> Hold<'_, H> {
     #[inline(never)]
     pub(super) fn collect(&mut self) {
         let inbox = &self.station.inbox;
+        // A heap that feeds a queue gets back all of that whenever its tenant waits for a core, and
+        // needs it again at once. The sizes are rough, and the tenant's own blocks need room too.
+        self.station.room.widen_for(2 * inbox.bytes());
         // SAFETY: the heap is held, and each entry is a block of it that was given up.
         unsafe {
             inbox.take(

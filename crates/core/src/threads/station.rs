@@ -63,7 +63,7 @@ impl<H: Member> Station<H> {
         // SAFETY: the room is new, and zeros are the right start for every other field.
         unsafe {
             (&raw mut (*station.as_ptr()).number).write(number);
-            (&raw mut (*station.as_ptr()).room).write(Room::all());
+            (&raw mut (*station.as_ptr()).room).write(Room::new());
             let stock = UnsafeCell::raw_get(&raw const (*station.as_ptr()).stock);
             (&raw mut (*stock).heap).write(heap);
             station.as_ref().set_held(0);
