@@ -125,7 +125,8 @@ impl<T: Copy, const N: usize> Inbox<T, N> {
         unsafe { self.senders.mutex.unlock() };
     }
 
-    /// Gives `receive` each entry that has arrived, and `foresee` most of them a little before.
+    /// Gives `receive` each entry that has arrived, and `foresee` most of them a little before. The
+    /// newest come first, so that a stack gives them out again in the order that they were freed.
     ///
     /// # Safety
     ///
@@ -140,13 +141,12 @@ impl<T: Copy, const N: usize> Inbox<T, N> {
         let read = |number: usize| unsafe {
             self.ring[number.wrapping_sub(origin) % N].with_mut(|entry| (*entry).assume_init())
         };
-        let mut next = self.taken.blocks.load(Relaxed);
-        while next != end {
-            if end.wrapping_sub(next) > FORESIGHT {
-                foresee(read(next.wrapping_add(FORESIGHT)));
+        let first = self.taken.blocks.load(Relaxed);
+        for index in (0..end.wrapping_sub(first)).rev() {
+            if let Some(later) = index.checked_sub(FORESIGHT) {
+                foresee(read(first.wrapping_add(later)));
             }
-            receive(read(next));
-            next = next.wrapping_add(1);
+            receive(read(first.wrapping_add(index)));
         }
         self.taken.bytes.store(bytes, Release);
         self.taken.blocks.store(end, Release);
