@@ -55,7 +55,7 @@ impl<H: Member> Station<H> {
     /// If the inbox is filling up, has the tenant's next call take the slow way, and so empty it. That
     /// is only a hint, but it spares a busy tenant a visit.
     fn knock(&self) {
-        if self.inbox.is_half_full()
+        if self.inbox.is_filling_up()
             && let Some(seat) = self.tenant()
         {
             seat.pass.stayed_idle();

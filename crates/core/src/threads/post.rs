@@ -89,9 +89,9 @@ impl<T: Copy, const N: usize> Inbox<T, N> {
         self.posted().wrapping_sub(taken)
     }
 
-    /// Whether half of its entries or bytes are used.
-    pub(super) fn is_half_full(&self) -> bool {
-        self.backlog() >= N / 2 || self.bytes() >= self.senders.limit.load(Relaxed) / 2
+    /// Whether a quarter of it is used. As much again may come while that is being taken.
+    pub(super) fn is_filling_up(&self) -> bool {
+        self.backlog() >= N / 4 || self.bytes() >= self.senders.limit.load(Relaxed) / 4
     }
 
     /// Posts the batch that `fill` makes.
