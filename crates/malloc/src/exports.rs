@@ -63,6 +63,7 @@ pub extern "C" fn malloc(size: usize) -> *mut c_void {
     allocate(size)
 }
 
+/// `malloc`, but for a hit in a thread's cache, which then saves no register.
 #[inline(never)]
 extern "C" fn allocate(size: usize) -> *mut c_void {
     // Setting `errno` in each branch lets it end in a jump.
@@ -96,7 +97,8 @@ pub unsafe extern "C" fn free(block: *mut c_void) {
     let Some(block) = NonNull::new(block.cast()) else {
         return;
     };
-    // SAFETY: the caller's promise.
+    // As in `malloc`, a thread's cache comes first.
+    // SAFETY: the caller's promise, and the heap's reference is gone before this returns.
     unsafe {
         match threads::default_heaps() {
             Some(pool) => pool.free(block, ()),

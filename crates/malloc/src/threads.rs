@@ -91,7 +91,7 @@ impl<K: Keeper> Heaps for Pool<Pooled<K>> {
 impl<K: Keeper> Allocator for &Pool<Pooled<K>> {
     #[inline(always)]
     fn allocate(&mut self, layout: Layout) -> Option<Block> {
-        // `malloc` has tried the cache already.
+        // With the default strategy, `malloc` has tried the cache already.
         self.allocate_slowly(layout, false)
     }
 

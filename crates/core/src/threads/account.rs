@@ -42,10 +42,7 @@ impl<H: Member> Hold<'_, H> {
     #[inline(never)]
     fn note_growth(&mut self, grown: usize) {
         self.stock().grown = self.stock().grown.saturating_add(grown);
-        let (held, cached) = (
-            self.station.held.load(Relaxed),
-            self.station.room.used_bytes(),
-        );
+        let held = self.station.held.load(Relaxed);
         let since = self.stock().grown_beside_cache.saturating_add(grown);
         let share = if since < held / GROWTH_SHARE {
             BUSY_CACHE_SHARE
@@ -53,7 +50,7 @@ impl<H: Member> Hold<'_, H> {
             CACHE_SHARE
         };
         self.stock().grown_beside_cache = since;
-        if cached > (held / share).max(SMALL_CACHE) {
+        if self.station.room.used_bytes() > (held / share).max(SMALL_CACHE) {
             self.stock().grown_beside_cache = 0;
             self.empty_cache();
         }

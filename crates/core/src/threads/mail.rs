@@ -62,8 +62,8 @@ impl<H: Member> Station<H> {
         }
     }
 
-    /// Whether to ask the system if its tenant has ended. That is done when 1, 4, 16 or 64 batches
-    /// wait, so a tenant that is merely slow costs few calls.
+    /// Whether to ask the system if its tenant has ended, before its inbox is full. That is done when 1,
+    /// 4, 16 or 64 batches wait, so a tenant that is merely slow costs few calls.
     fn seems_deserted(&self) -> bool {
         matches!(self.inbox.backlog() / OUTBOX_BLOCKS, 1 | 4 | 16 | 64)
     }
@@ -73,17 +73,20 @@ impl<H: Member> Pool<H> {
     /// Empties this thread's outbox. It may move to the heap that most of that went to.
     pub(super) fn send_own(&self) {
         let receiver = self.home(0).stock().outbox.main_receiver();
-        self.send(|| self.home(0));
-        if let Some(number) = receiver.filter(|&number| self.station(number).seems_deserted()) {
+        let full = self.send(|| self.home(0));
+        if let Some(number) = receiver
+            && (full == receiver || self.station(number).seems_deserted())
+        {
             self.inherit(number);
         }
     }
 
-    /// Empties the outbox of the station that `sender` gives.
+    /// Empties the outbox of the station that `sender` gives. Returns a station whose inbox was full.
     ///
     /// The sender is let go before a full inbox is emptied, or two threads could wait for each other.
     /// The letters stay in the outbox meanwhile, so a pause finds every block in some box.
-    pub(super) fn send<'pool>(&'pool self, sender: impl Fn() -> Hold<'pool, H>) {
+    pub(super) fn send<'pool>(&'pool self, sender: impl Fn() -> Hold<'pool, H>) -> Option<u32> {
+        let mut neglected = None;
         loop {
             let sent = (sender().stock().outbox).send(|number| {
                 let station = self.station(number);
@@ -91,8 +94,8 @@ impl<H: Member> Pool<H> {
                 &station.inbox
             });
             match sent {
-                Ok(()) => return,
-                Err(full) => self.visit(full).collect(),
+                Ok(()) => return neglected,
+                Err(full) => self.visit(*neglected.insert(full)).collect(),
             }
         }
     }

@@ -59,7 +59,7 @@ pub unsafe trait Member: Sized {
     ) -> Option<(NonNull<u8>, usize)>;
 
     /// Whether the size in a note is taken on trust. The [`census`](Self::census) must then know the
-    /// capacity of every block.
+    /// capacity of every block, and [`claim`](Self::claim) must be replaced.
     #[inline(always)]
     fn trusts_sizes() -> bool {
         false

@@ -87,7 +87,7 @@ fn a_thread_inherits_the_heap_whose_blocks_it_replaces() {
         bequest.send(estate).unwrap();
         heir.join().unwrap();
     });
-    assert!(heap.traffic().posted < 4000, "{:?}", heap.traffic());
+    assert!(heap.traffic().posted < 1000, "{:?}", heap.traffic());
     assert_within(heap, 9 * MIB);
 }
 
@@ -181,4 +181,24 @@ fn blocks_of_other_threads_go_back_in_batches() {
     assert!(traffic.posted > 19_800, "{traffic:?}");
     assert!(traffic.batches < traffic.posted / 50, "{traffic:?}");
     assert!(traffic.locks < 1000, "{traffic:?}");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_busy_owner_empties_its_inbox_before_it_has_to_be_visited() {
+    let heap = &<Global>::new();
+    let mut live = blocks(heap, 2 * MIB, 64);
+    thread::scope(|scope| {
+        let ((queue, parcels), (done, freed)) = (mpsc::channel::<Vec<_>>(), mpsc::channel());
+        scope.spawn(move || parcels.iter().map(drop).try_for_each(|()| done.send(())));
+        // Over half of the heap stays in use, so that the other thread does not take it.
+        for _ in 0..10 {
+            queue.send(live.split_off(live.len() - 1500)).unwrap();
+            freed.recv().unwrap();
+            // The cache serves all but the first of these, so no miss looks into the inbox.
+            (0..600).for_each(|_| drop(Block::new(heap, 500)));
+        }
+    });
+    // Counting visits both threads.
+    assert!(heap.traffic().barriers <= 2, "{:?}", heap.traffic());
 }

@@ -1,10 +1,10 @@
-//! A thread's cache takes a block by the size that the caller states, and does not keep pages for good.
+//! A thread's cache takes blocks by the size that the caller states, keeps their order, and gives pages back.
 
 use std::alloc::Layout;
 
 use tagheap_core::design::Design;
 
-use crate::support::{Block, Global, elsewhere};
+use crate::support::{Block, Global, blocks, elsewhere};
 
 /// The first blocks are older than the pool. Each is freed with any size that fits it.
 fn any_size_that_fits_frees_a_block<D: Design + Send>() {
@@ -42,7 +42,7 @@ fn any_size_that_fits_frees_a_block_of_any_strategy() {
 fn a_long_run_of_frees_gives_the_pages_back() {
     let heap = &<tagheap_hybrid::Global>::new();
     elsewhere(|| drop(Block::new(heap, 8)));
-    let mut live = crate::support::blocks(heap, 24 << 20, 600);
+    let mut live = blocks(heap, 24 << 20, 600);
     fastrand::Rng::with_seed(1).shuffle(&mut live);
     let pages = crate::support::pages_of(&live);
     drop(live);
@@ -52,4 +52,21 @@ fn a_long_run_of_frees_gives_the_pages_back() {
         "{resident} of {} pages",
         pages.len()
     );
+}
+
+#[test]
+fn returned_blocks_come_out_in_the_order_that_they_were_freed() {
+    let heap = &<tagheap_hybrid::Global>::new();
+    elsewhere(|| drop(Block::new(heap, 8)));
+    let batch = || blocks(heap, 128 * 500, 500);
+    let places = |blocks: &[Block<'_>]| blocks.iter().map(|block| block.start).collect::<Vec<_>>();
+    // These get this thread a heap and keep it in use. The last block freed sends the others.
+    let mut kept = blocks(heap, 1000 * 500, 500);
+    let (first, last) = (batch(), kept.pop());
+    let expected = places(&first);
+    elsewhere(|| {
+        drop(blocks(heap, 100 * 2000, 2000));
+        drop((first, last));
+    });
+    assert_eq!(places(&batch()), expected);
 }
