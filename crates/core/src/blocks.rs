@@ -113,6 +113,14 @@ impl<'heap, L: BlockLayout> Blocks<'heap, L> {
         }
     }
 
+    /// Makes one used block of all from `first` up to `beyond`, which must all be used.
+    /// [`Policy::absorbed`](crate::Policy::absorbed) is not told of them.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn join(self, first: Block, beyond: Block) {
+        self.write_used(first, self.tag(first).resized(beyond.above(first)));
+    }
+
     /// The word at `offset`, which is aligned for it and has been written.
     #[inline(always)]
     pub fn read<W: Word>(self, offset: Offset) -> W {
@@ -151,6 +159,7 @@ impl<'heap, L: BlockLayout> Blocks<'heap, L> {
 
     /// Like [`copy`](Self::copy), for ranges that do not overlap. It spares firmware the 1,600 bytes
     /// of `memmove`.
+    #[doc(hidden)]
     #[inline(always)]
     pub fn copy_nonoverlapping(self, from: Offset, to: Offset, bytes: usize) {
         // SAFETY: both ranges are in the heap, and the caller owns them and keeps them apart.

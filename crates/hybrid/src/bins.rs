@@ -1,7 +1,7 @@
 //! The index of free blocks.
 
 use core::mem;
-use core::num::NonZeroU64;
+use core::num::NonZeroUsize;
 
 use tagheap_core::{
     Audit, Block, BlockLayout, Blocks, FreeList, FreeLists, Link, Offset, Rule, Violation,
@@ -10,13 +10,14 @@ use tagheap_core::{
 use crate::class::{CLASSES, Class};
 
 /// One machine word then says which bins have a block.
-const BINS: usize = u64::BITS as usize;
+const BINS: usize = if crate::IS_NARROW { 32 } else { 64 };
 
 /// There are four bins for each power of two.
 const STEP_BITS: u32 = 2;
 
-/// From this bin on there are two, so that the bins reach blocks that few heaps have many of.
-const FIRST_COARSE: usize = 44;
+/// From these on there are two, and then one, so that the bins reach blocks that few heaps have many of.
+const HALVED_FROM: usize = if crate::IS_NARROW { 8 } else { 44 };
+const QUARTERED_FROM: usize = if crate::IS_NARROW { 36 } else { 256 };
 
 /// How many blocks of a bin are compared. It bounds the time of a request.
 const SCAN: usize = 8;
@@ -30,16 +31,19 @@ const LARGEST_UNORDERED: usize = 1024;
 pub(crate) struct Bin(usize);
 
 impl Bin {
-    /// Halves the bins from the first coarse one on, and ends them at the last.
+    /// Joins the higher bins, and ends them at the last.
     const BY_FINE_BIN: &[u8; 256] = &{
         let mut bins = [0; 256];
         let mut fine = 0;
         while fine < bins.len() {
-            let bin = if fine < FIRST_COARSE {
+            let bin = if fine < HALVED_FROM {
                 fine
+            } else if fine < QUARTERED_FROM {
+                (fine + HALVED_FROM) / 2
             } else {
-                (fine + FIRST_COARSE) / 2
-            };
+                (fine + QUARTERED_FROM + 2 * HALVED_FROM) / 4
+            }
+            .saturating_sub(1);
             bins[fine] = if bin < BINS { bin } else { BINS - 1 } as u8;
             fine += 1;
         }
@@ -57,7 +61,7 @@ impl Bin {
             let mut bins = [0; CLASSES];
             let mut number = 0;
             while number < CLASSES {
-                bins[number] = Bin::of_units(number / 2).0 as u8;
+                bins[number] = Bin::of_units(Class::units_of(number)).0 as u8;
                 number += 1;
             }
             bins
@@ -89,7 +93,7 @@ impl Bin {
 #[derive(Debug)]
 pub(crate) struct Bins<L: BlockLayout> {
     /// Bit `n` is set when `lists[n]` has a block.
-    occupied: u64,
+    occupied: usize,
     lists: FreeLists<L, BINS>,
     /// A free block that is in no list, so that cutting it changes none. Small blocks that are made
     /// together then lie together, and leave the other holes whole.
@@ -129,6 +133,12 @@ impl<L: BlockLayout> Bins<L> {
         self.current = Link::to(block.payload());
     }
 
+    /// Notes that the current hole now starts at `block`.
+    #[inline(always)]
+    pub(crate) fn move_current(&mut self, block: Block) {
+        self.current = Link::to(block.payload());
+    }
+
     #[inline(never)]
     fn insert_out_of_line(&mut self, blocks: Blocks<'_, L>, block: Block) {
         self.insert(blocks, block);
@@ -142,7 +152,7 @@ impl<L: BlockLayout> Bins<L> {
             return true;
         }
         if let Some((index, emptied)) = self.lists.remove(blocks, block) {
-            self.occupied ^= u64::from(emptied) << index;
+            self.occupied ^= usize::from(emptied) << index;
         }
         false
     }
@@ -193,6 +203,12 @@ impl<L: BlockLayout> Bins<L> {
         self.tighter_with_current(blocks, listed, size)
     }
 
+    /// The same, where `bin` is known to be empty.
+    #[inline(always)]
+    pub(crate) fn find_above(&self, blocks: Blocks<'_, L>, bin: Bin, size: usize) -> Option<Block> {
+        self.tighter_with_current(blocks, self.first_above(bin), size)
+    }
+
     /// The smallest accepted block among the first few of the two lowest bins that may have one, and
     /// the current hole.
     #[inline]
@@ -207,19 +223,33 @@ impl<L: BlockLayout> Bins<L> {
             // Among small holes most are padding that no aligned block fits.
             return self.find(blocks, bin, size).filter(|&block| accept(block));
         }
-        let best_in = |bin: Bin| {
-            let first_few = self.list(bin).iter(blocks).take(bin.scan_limit());
-            first_few
-                .filter(|&block| blocks.size(block) >= size && accept(block))
-                .min_by_key(|&block| blocks.size(block))
-        };
-        let listed = best_in(bin).or_else(|| best_in(self.above(bin)?));
+        let mut listed = self.best_where(blocks, bin, size, &accept);
+        if let (None, Some(above)) = (listed, self.above(bin)) {
+            listed = self.best_where(blocks, above, size, &accept);
+        }
         match self.current.block() {
             Some(hole) if blocks.size(hole) >= size && accept(hole) => {
                 self.tighter_with_current(blocks, listed, size)
             }
             _ => listed,
         }
+    }
+
+    #[inline(always)]
+    fn best_where(
+        &self,
+        blocks: Blocks<'_, L>,
+        bin: Bin,
+        size: usize,
+        accept: impl Fn(Block) -> bool,
+    ) -> Option<Block> {
+        let (mut best, mut least) = (None, usize::MAX);
+        for block in self.list(bin).iter(blocks).take(bin.scan_limit()) {
+            if (size..least).contains(&blocks.size(block)) && accept(block) {
+                (best, least) = (Some(block), blocks.size(block));
+            }
+        }
+        best
     }
 
     pub(crate) fn search(
@@ -253,7 +283,7 @@ impl<L: BlockLayout> Bins<L> {
     /// The next bin above `bin` that has a block.
     #[inline(always)]
     fn above(&self, bin: Bin) -> Option<Bin> {
-        let higher = NonZeroU64::new(self.occupied >> bin.index() & !1)?;
+        let higher = NonZeroUsize::new(self.occupied >> bin.index() & !1)?;
         Some(Bin(bin.0 + higher.trailing_zeros() as usize))
     }
 

@@ -2,7 +2,7 @@
 
 use tagheap_core::{Audit, Block, BlockLayout, Blocks, Link, Offset, Rule, Violation};
 
-use crate::class::{CLASSES, Class};
+use crate::class::{CLASSES, Class, FIRST_CLASS};
 
 /// A stack for each class, linked through the first word of each member. To the rest of the heap
 /// the members are still in use.
@@ -13,13 +13,13 @@ use crate::class::{CLASSES, Class};
 pub(crate) struct Cache<L: BlockLayout> {
     /// The sum of the members' class numbers: about their size, in half units of the alignment.
     weight: usize,
-    tops: [Link<L>; CLASSES],
+    tops: [Link<L>; CLASSES - FIRST_CLASS],
 }
 
 impl<L: BlockLayout> Cache<L> {
     pub(crate) const EMPTY: Self = Self {
         weight: 0,
-        tops: [Link::NONE; CLASSES],
+        tops: [Link::NONE; CLASSES - FIRST_CLASS],
     };
 
     #[inline(always)]
@@ -29,12 +29,12 @@ impl<L: BlockLayout> Cache<L> {
 
     #[inline(always)]
     pub(crate) fn top(&self, class: Class) -> Option<Offset> {
-        self.tops[class.number()].get()
+        self.tops[class.number() - FIRST_CLASS].get()
     }
 
     #[inline(always)]
     pub(crate) fn push(&mut self, blocks: Blocks<'_, L>, class: Class, member: Offset) {
-        let top = &mut self.tops[class.number()];
+        let top = &mut self.tops[class.number() - FIRST_CLASS];
         blocks.set_link(member, *top);
         *top = Link::to(member);
         self.weight += class.number();
@@ -43,15 +43,40 @@ impl<L: BlockLayout> Cache<L> {
     #[inline(always)]
     pub(crate) fn pop(&mut self, blocks: Blocks<'_, L>, class: Class) -> Option<Offset> {
         let member = self.top(class)?;
-        self.tops[class.number()] = blocks.link(member);
+        self.tops[class.number() - FIRST_CLASS] = blocks.link(member);
         self.weight -= class.number();
         Some(member)
+    }
+
+    /// The classes that have members now. One branch for each class would be hard to predict.
+    #[inline(always)]
+    pub(crate) fn occupied(&self) -> impl Iterator<Item = Class> + use<L> {
+        let bit = |(number, top): (usize, &Link<L>)| usize::from(*top != Link::NONE) << number;
+        Class::in_set(
+            self.tops
+                .iter()
+                .enumerate()
+                .map(bit)
+                .fold(0, |set, bit| set | bit)
+                << FIRST_CLASS,
+        )
+    }
+
+    /// Takes a whole stack as a chain. The caller must then [`forget`](Self::forget) its members.
+    #[inline(always)]
+    pub(crate) fn take(&mut self, class: Class) -> Link<L> {
+        core::mem::replace(&mut self.tops[class.number() - FIRST_CLASS], Link::NONE)
+    }
+
+    #[inline(always)]
+    pub(crate) fn forget(&mut self, class: Class, count: usize) {
+        self.weight -= count * class.number();
     }
 
     /// Fills an empty stack with a ready-linked chain of `count` members.
     #[inline(always)]
     pub(crate) fn fill(&mut self, class: Class, first: Offset, count: usize) {
-        self.tops[class.number()] = Link::to(first);
+        self.tops[class.number() - FIRST_CLASS] = Link::to(first);
         self.weight += count * class.number();
     }
 
@@ -80,7 +105,7 @@ impl<L: BlockLayout> Cache<L> {
     ) -> Result<(), Violation> {
         const MISCOUNTED: Rule = Rule::Policy("the cache has a cycle, or its count is wrong");
         let mut unseen = self.weight;
-        for class in Class::blocks().chain(Class::slots()) {
+        for class in Class::all() {
             let mut next = self.top(class);
             while let Some(member) = next {
                 audit.in_heap(member, class.size::<L>())?;

@@ -4,59 +4,112 @@ use core::marker::PhantomData;
 
 use tagheap_core::BlockLayout;
 
-/// Blocks up to this many units of the alignment are cached. That takes in a request of 16
-/// units, as powers of two are common. Larger blocks are rare enough that merging them at once costs
-/// little, and holding them back would cost much.
-const CACHED_UNITS: usize = 17;
+/// Blocks up to this many units of the alignment are *small*, and cached in any heap. That takes in
+/// a request of 16 units, as powers of two are common.
+pub(crate) const SMALL_UNITS: usize = 17;
 
-/// Slots go up to this many units, where a header is an eighth of the block or less.
-const SLOT_UNITS: usize = 8;
+/// A large heap also caches *medium* blocks, up to this many units. A 32-bit target's heap is often
+/// so small that it would feel their stacks.
+const CACHED_UNITS: usize = if crate::IS_NARROW { SMALL_UNITS } else { 33 };
 
-/// Limits on both, in bytes, for layouts aligned beyond 16.
-const LARGEST: usize = CACHED_UNITS * 16;
-const LARGEST_SLOT: usize = SLOT_UNITS * 16;
+/// Slots go up to this many units, where a header is an eighth of the block or less. A 32-bit
+/// target has only the sizes that gain most, for less state.
+const SLOT_UNITS: usize = if crate::IS_NARROW { 4 } else { 8 };
 
-pub(crate) const CLASSES: usize = 2 * CACHED_UNITS + 1;
-pub(crate) const BLOCK_CLASSES: usize = CACHED_UNITS;
+/// A limit on the unit that these count in, for layouts aligned beyond it.
+const LARGEST_UNIT: usize = 16;
+
+pub(crate) const FIRST_CLASS: usize = Class::number_of_block(1);
+pub(crate) const CLASSES: usize = Class::number_of_block(CACHED_UNITS) + 1;
 pub(crate) const SLOT_CLASSES: usize = SLOT_UNITS;
 
-/// A size of tagged block or of slot: twice its units of the alignment, plus one for a slot. So a
-/// class is a tag shifted down, and is near enough the size in half units to be summed as one.
+/// A size of tagged block or of slot. As far as slots go, its number is twice its units of the
+/// alignment, plus one for a slot. Larger blocks follow without gaps. So the number is near enough
+/// the size in half units to be summed as one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Class(usize);
 
+/// The classes up to one of them, in the terms of a request and in those of a tag.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Reach {
+    largest_request: u16,
+    last_class: u8,
+}
+
+impl Reach {
+    pub(crate) const NONE: Self = Self {
+        largest_request: 0,
+        last_class: 0,
+    };
+
+    pub(crate) const fn small<L: BlockLayout>() -> Self {
+        Self::up_to::<L>(SMALL_UNITS)
+    }
+
+    pub(crate) const fn all<L: BlockLayout>() -> Self {
+        Self::up_to::<L>(CACHED_UNITS)
+    }
+
+    const fn up_to<L: BlockLayout>(units: usize) -> Self {
+        let block = units * min(L::ALIGN, LARGEST_UNIT) / L::ALIGN * L::ALIGN;
+        if block < L::MIN_BLOCK {
+            return Self::NONE;
+        }
+        Self {
+            largest_request: (block - L::OVERHEAD) as u16,
+            last_class: Class::number_of_block(block / L::ALIGN) as u8,
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) const fn largest_request(self) -> usize {
+        self.largest_request as usize
+    }
+
+    #[inline(always)]
+    pub(crate) const fn largest_block<L: BlockLayout>(self) -> usize {
+        self.largest_request() + L::OVERHEAD
+    }
+
+    /// The class with the least room that holds `size` bytes, if it is in reach. A size of zero
+    /// always is, where the layout has classes at all.
+    #[inline(always)]
+    pub(crate) fn class_for_request<L: BlockLayout>(self, size: usize) -> Option<Class> {
+        let has_classes = const { Self::all::<L>().last_class != 0 };
+        (has_classes && size <= self.largest_request()).then(|| Table::<L>::class(size))
+    }
+
+    /// The same for a size that is stated at a free, where zero says nothing.
+    #[inline(always)]
+    pub(crate) fn class_for_stated<L: BlockLayout>(self, size: usize) -> Option<Class> {
+        (size.wrapping_sub(1) < self.largest_request()).then(|| Table::<L>::class(size))
+    }
+
+    /// The class with this number, if it is in reach.
+    #[inline(always)]
+    pub(crate) fn class_numbered(self, number: usize) -> Option<Class> {
+        (number <= self.last_class.into()).then_some(Class(number))
+    }
+
+    /// The class of a tagged block of `size` bytes, if it is in reach.
+    #[inline(always)]
+    pub(crate) fn class_of_block<L: BlockLayout>(self, size: usize) -> Option<Class> {
+        self.class_numbered(Class::number_of_block(size / L::ALIGN))
+    }
+}
+
 impl Class {
-    /// The class with the least room that holds a request, if it is small.
+    /// The number that the class of a tagged block would have.
     #[inline(always)]
-    pub(crate) fn for_request<L: BlockLayout>(size: usize) -> Option<Self> {
-        let table: &'static [u8; LARGEST] = &Table::<L>::BY_REQUEST;
-        (size < Table::<L>::REQUESTS).then(|| Self(table[size].into()))
+    pub(crate) const fn number_of_block(units: usize) -> usize {
+        units + min(units, SLOT_UNITS + 1)
     }
 
-    /// Like [`for_request`](Self::for_request), but none for a size of zero, which says nothing.
+    /// The class of slots with this number, if there is one.
     #[inline(always)]
-    pub(crate) fn for_stated<L: BlockLayout>(size: usize) -> Option<Self> {
-        let table: &'static [u8; LARGEST] = &Table::<L>::BY_REQUEST;
-        let is_small = (1..Table::<L>::REQUESTS).contains(&size);
-        is_small.then(|| Self(table[size].into()))
-    }
-
-    /// The smallest request that has no class.
-    #[inline(always)]
-    pub(crate) const fn uncached_request<L: BlockLayout>() -> usize {
-        Table::<L>::REQUESTS
-    }
-
-    /// The class with this number, if it is small.
-    #[inline(always)]
-    pub(crate) fn numbered<L: BlockLayout>(number: usize) -> Option<Self> {
-        (number <= Self::weight_of::<L>(Table::<L>::LARGEST_BLOCK)).then_some(Self(number))
-    }
-
-    /// The class of a tagged block of `size` bytes, if it is small.
-    #[inline(always)]
-    pub(crate) fn of_block<L: BlockLayout>(size: usize) -> Option<Self> {
-        Self::numbered::<L>(Self::weight_of::<L>(size))
+    pub(crate) fn slot_numbered(number: usize) -> Option<Self> {
+        (number & 1 != 0 && (FIRST_CLASS..=2 * SLOT_UNITS + 1).contains(&number))
+            .then_some(Self(number))
     }
 
     /// `bytes` in half units.
@@ -65,9 +118,20 @@ impl Class {
         bytes / (L::ALIGN / 2)
     }
 
-    /// The classes of tagged blocks, from the smallest.
-    pub(crate) fn blocks() -> impl Iterator<Item = Self> + Clone {
-        (1..=CACHED_UNITS).map(|units| Self(2 * units))
+    /// Every class, from the smallest.
+    pub(crate) fn all() -> impl Iterator<Item = Self> {
+        (FIRST_CLASS..CLASSES).map(Self)
+    }
+
+    /// The classes whose numbers are the bits of `set`.
+    #[inline(always)]
+    pub(crate) fn in_set(set: usize) -> impl Iterator<Item = Self> {
+        let mut set = set % (1 << CLASSES);
+        core::iter::from_fn(move || {
+            let number = core::num::NonZero::new(set)?.trailing_zeros();
+            set &= set - 1;
+            Some(Self(number as usize))
+        })
     }
 
     /// The classes of slots, from the smallest.
@@ -77,26 +141,56 @@ impl Class {
 
     #[inline(always)]
     pub(crate) fn number(self) -> usize {
-        // SAFETY: every way to make a class gives a number below the count.
-        unsafe { core::hint::assert_unchecked(self.0 < CLASSES) };
+        // SAFETY: every way to make a class gives a number in this range, as no member is empty.
+        unsafe { core::hint::assert_unchecked((FIRST_CLASS..CLASSES).contains(&self.0)) };
         self.0
     }
 
     #[inline(always)]
     pub(crate) fn is_slot(self) -> bool {
-        self.0 & 1 != 0
+        const SLOTS: usize = (1 << (2 * SLOT_UNITS + 2)) / 3 * 2;
+        SLOTS >> self.number() & 1 != 0
     }
 
     /// The class of the tagged block that holds as much as a slot of this class.
     #[inline(always)]
     pub(crate) fn stand_in<L: BlockLayout>(self) -> Self {
-        Self(Self::weight_of::<L>(block_for::<L>(self.size::<L>())))
+        // The classes next to a slot's are the blocks just below and above it.
+        if L::OVERHEAD <= L::ALIGN && L::MIN_BLOCK <= 2 * L::ALIGN {
+            return Self(self.0 + 1);
+        }
+        Self(Self::number_of_block(
+            block_for::<L>(self.size::<L>()) / L::ALIGN,
+        ))
+    }
+
+    /// This class, or the one that stands in for it if it is of slots.
+    #[inline(always)]
+    pub(crate) fn of_blocks<L: BlockLayout>(self) -> Self {
+        if self.is_slot() {
+            self.stand_in::<L>()
+        } else {
+            self
+        }
     }
 
     /// The size of a member in units of the alignment.
     #[inline(always)]
     pub(crate) fn units(self) -> usize {
-        self.number() / 2
+        const UNITS: &[u8; CLASSES] = &{
+            let (mut units, mut number) = ([0; CLASSES], 0);
+            while number < CLASSES {
+                units[number] = Class::units_of(number) as u8;
+                number += 1;
+            }
+            units
+        };
+        UNITS[self.number()].into()
+    }
+
+    #[inline(always)]
+    pub(crate) const fn units_of(number: usize) -> usize {
+        number - min(number.div_ceil(2), SLOT_UNITS + 1)
     }
 
     /// The position of a slot class among the others.
@@ -133,35 +227,33 @@ const fn block_for<L: BlockLayout>(size: usize) -> usize {
     }
 }
 
+const REQUESTS: usize = CACHED_UNITS * LARGEST_UNIT;
+
 struct Table<L>(PhantomData<L>);
 
 impl<L: BlockLayout> Table<L> {
-    const LARGEST_BLOCK: usize = min(CACHED_UNITS * L::ALIGN, LARGEST);
+    /// `size` is within some [`Reach`].
+    #[inline(always)]
+    fn class(size: usize) -> Class {
+        let table: &'static [u8; REQUESTS] = &Self::BY_REQUEST;
+        // SAFETY: no reach goes beyond the table.
+        Class(unsafe { *table.get_unchecked(size) }.into())
+    }
 
-    /// How many request sizes, from zero, have a class.
-    const REQUESTS: usize = if L::MIN_BLOCK <= Self::LARGEST_BLOCK {
-        Self::LARGEST_BLOCK - L::OVERHEAD + 1
-    } else {
-        0
-    };
-
-    const BY_REQUEST: [u8; LARGEST] = {
-        let mut table = [0; LARGEST];
-        let mut size = 0;
-        while size < Self::REQUESTS {
-            let slot = if size == 0 {
-                L::ALIGN
-            } else {
-                size.next_multiple_of(L::ALIGN)
-            };
-            let block = block_for::<L>(size);
-            table[size] = if slot < block && slot <= min(SLOT_UNITS * L::ALIGN, LARGEST_SLOT) {
+    const BY_REQUEST: [u8; REQUESTS] = {
+        let mut table = [0; REQUESTS];
+        let mut size = 1;
+        while size <= Reach::all::<L>().largest_request() {
+            let (slot, block) = (size.next_multiple_of(L::ALIGN), block_for::<L>(size));
+            let has_slots = slot <= SLOT_UNITS * min(L::ALIGN, LARGEST_UNIT);
+            table[size] = if slot < block && has_slots {
                 Class::weight_of::<L>(slot) + 1
             } else {
-                Class::weight_of::<L>(block)
+                Class::number_of_block(block / L::ALIGN)
             } as u8;
             size += 1;
         }
+        table[0] = table[1];
         table
     };
 }

@@ -1,13 +1,26 @@
 //! How much of each class the program uses, and so how much is worth preparing at once.
 
-use tagheap_core::{Block, BlockLayout, Blocks, Source};
+use tagheap_core::{BlockLayout, Source};
 
-use crate::class::{BLOCK_CLASSES, Class, SLOT_CLASSES};
+use crate::class::{Class, SLOT_CLASSES, SMALL_UNITS};
 use crate::run::PAGE;
+
+/// A 32-bit target saves the code for batches, and counts only the blocks that may be stand-ins.
+const HAS_BATCHES: bool = !crate::IS_NARROW;
+const COUNTED_CLASSES: usize = if HAS_BATCHES {
+    SMALL_UNITS
+} else {
+    SLOT_CLASSES + 1
+};
 
 /// A batch is at most these shares of its class and of the heap, as the last one may never be used.
 const BATCH_SHARE_OF_CLASS: usize = 32;
 const BATCH_SHARE_OF_HEAP: usize = 512;
+
+/// A few blocks are cut more quickly one by one. So a class gets batches once it has this many blocks,
+/// and the heap's share has room for this many more.
+const LEAST_FOR_BATCH: usize = 2 * BATCH_SHARE_OF_CLASS;
+const LEAST_ROOM_FOR_BATCH: usize = 4;
 
 /// By this size the cost of a refill is spread thin.
 const LARGEST_BATCH: usize = 1024;
@@ -23,8 +36,13 @@ const fn saving_share<L: BlockLayout>() -> usize {
     if L::OVERHEAD > 4 { 32 } else { 40 }
 }
 
+/// It also gets them once they would save this share of the small blocks. That takes a sum over the
+/// classes, so it is asked once for every so many stand-ins.
+const SAVING_SHARE_OF_SMALL: usize = 16;
+const STAND_INS_PER_CENSUS: usize = 32;
+
 /// Long runs lose less to their ledgers and their alignment, and are a small part of a large class.
-const RUNS_PER_EXTRA_PAGE: usize = 16;
+const RUNS_PER_EXTRA_PAGE: usize = 32;
 
 /// In pages. One live slot pins a whole run.
 const LONGEST_RUN: usize = 4;
@@ -33,11 +51,11 @@ const LONGEST_RUN: usize = 4;
 #[derive(Debug)]
 pub(crate) struct Demand {
     /// A bit for each class that has been refilled since the cache was emptied.
-    refilled: u64,
+    refilled: u32,
     /// The weight that those first refills left in the cache.
     stock: u32,
     /// For each block class, the blocks that are live or cached.
-    blocks: [u16; BLOCK_CLASSES],
+    blocks: [u16; COUNTED_CLASSES],
     /// For each slot class, its runs.
     runs: [u8; SLOT_CLASSES],
     /// For each slot class, about how many tagged blocks stand in for slots.
@@ -48,27 +66,32 @@ impl Demand {
     pub(crate) const NONE: Self = Self {
         refilled: 0,
         stock: 0,
-        blocks: [0; BLOCK_CLASSES],
+        blocks: [0; COUNTED_CLASSES],
         runs: [0; SLOT_CLASSES],
         stand_ins: [0; SLOT_CLASSES],
     };
 
-    /// Whether [`batch`](Self::batch) may be more than zero.
+    /// Whether a class that has `count` blocks would get a batch that repays its making.
     #[inline(always)]
-    pub(crate) fn merits_batch<L: BlockLayout>(&self, class: Class, heap_bytes: usize) -> bool {
-        usize::from(self.blocks_of(class)) >= BATCH_SHARE_OF_CLASS
-            && heap_bytes / BATCH_SHARE_OF_HEAP >= class.size::<L>()
+    pub(crate) fn merits_batch<L: BlockLayout>(
+        class: Class,
+        count: usize,
+        heap_bytes: usize,
+    ) -> bool {
+        HAS_BATCHES
+            && count >= LEAST_FOR_BATCH
+            && heap_bytes / BATCH_SHARE_OF_HEAP >= LEAST_ROOM_FOR_BATCH * class.size::<L>()
     }
 
     /// How many blocks of a class to cut ahead of need, from `room` bytes at most.
     #[inline(always)]
     pub(crate) fn batch<L: BlockLayout, S: Source>(
-        &self,
         class: Class,
+        count: usize,
         heap_bytes: usize,
         room: usize,
     ) -> usize {
-        let count = usize::from(self.blocks_of(class)) / BATCH_SHARE_OF_CLASS;
+        let count = count / BATCH_SHARE_OF_CLASS;
         let size = class.size::<L>();
         let largest = match S::RETAINS {
             Some(_) => LARGEST_HOSTED_BATCH,
@@ -82,16 +105,25 @@ impl Demand {
     #[inline(always)]
     pub(crate) fn count_miss<L: BlockLayout>(&mut self, class: Class, heap_bytes: usize) -> bool {
         // There are no more stand-ins than blocks of their size, so the count falls with those.
-        let blocks = self.blocks_of(class.stand_in::<L>());
+        let blocks = usize::from(self.blocks_of(class.stand_in::<L>()));
         let stand_ins = &mut self.stand_ins[class.slot_index()];
-        *stand_ins = stand_ins
-            .saturating_add(1)
-            .min(blocks.try_into().unwrap_or(u8::MAX));
-        let count = usize::from(*stand_ins);
+        let count = usize::from(stand_ins.saturating_add(1)).min(blocks);
+        *stand_ins = count as u8;
         // As many as the count can hold are enough in any heap.
-        let saves_enough =
-            *stand_ins == u8::MAX || count * L::ALIGN * saving_share::<L>() >= heap_bytes;
+        let saves_enough = *stand_ins == u8::MAX
+            || count * L::ALIGN * saving_share::<L>() >= heap_bytes
+            || self.saves_among_small_blocks(count);
         saves_enough && count * class.size::<L>() >= PAGE / 2
+    }
+
+    /// Whether slots for `count` stand-ins would save a large share of all small blocks. Such a size
+    /// soon fills a run, however much of the heap is in larger blocks.
+    #[inline(always)]
+    fn saves_among_small_blocks(&self, count: usize) -> bool {
+        let units = |(index, &blocks): (usize, &u16)| (index + 1) * usize::from(blocks);
+        HAS_BATCHES
+            && count.is_multiple_of(STAND_INS_PER_CENSUS)
+            && count * SAVING_SHARE_OF_SMALL >= self.blocks.iter().enumerate().map(units).sum()
     }
 
     #[inline(always)]
@@ -111,18 +143,21 @@ impl Demand {
         count.copied().unwrap_or(0)
     }
 
+    /// Returns how many there now are.
     #[inline(always)]
-    pub(crate) fn add_blocks(&mut self, class: Class, more: usize) {
-        if let Some(count) = self.blocks.get_mut(class.units().wrapping_sub(1)) {
-            *count = count.saturating_add(more as u16);
-        }
+    pub(crate) fn add_blocks(&mut self, class: Class, more: usize) -> usize {
+        self.blocks
+            .get_mut(class.units().wrapping_sub(1))
+            .map_or(0, |count| {
+                *count = count.saturating_add(more as u16);
+                usize::from(*count)
+            })
     }
 
     #[inline(always)]
-    pub(crate) fn remove_block<L: BlockLayout>(&mut self, blocks: Blocks<'_, L>, block: Block) {
-        let units = blocks.size(block) / L::ALIGN;
-        if let Some(count) = self.blocks.get_mut(units.wrapping_sub(1)) {
-            *count = count.saturating_sub(1);
+    pub(crate) fn remove_blocks(&mut self, class: Class, fewer: usize) {
+        if let Some(count) = self.blocks.get_mut(class.units().wrapping_sub(1)) {
+            *count = usize::from(*count).saturating_sub(fewer) as u16;
         }
     }
 
@@ -147,8 +182,10 @@ impl Demand {
 
     #[inline(always)]
     pub(crate) fn add_stock(&mut self, class: Class, count: usize) {
-        if self.refilled >> class.number() & 1 == 0 {
-            self.refilled |= 1 << class.number();
+        // Only small classes are refilled with more than one member.
+        let bit = 1u32.wrapping_shl(class.number() as u32);
+        if self.refilled & bit == 0 {
+            self.refilled |= bit;
             self.stock += (count * class.number()) as u32;
         }
     }

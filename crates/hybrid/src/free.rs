@@ -1,9 +1,9 @@
 //! Taking blocks and slots back.
 
-use tagheap_core::{Block, BlockLayout, Offset, Policy, Region, Source};
+use tagheap_core::{Block, BlockLayout, Offset, Region, Source};
 
 use crate::Hybrid;
-use crate::class::Class;
+use crate::class::{Class, Reach};
 use crate::policy::off_the_fast_path;
 
 /// The most that the cache holds over a source that takes memory back, which cached blocks prevent.
@@ -13,43 +13,72 @@ const HOSTED_LIMIT: usize = 4 << 20;
 const STREAK_UNIT: usize = 128;
 
 impl<L: BlockLayout> Hybrid<L> {
-    /// Frees a payload that has room for `class`, or else is a block too large for any.
     #[inline(always)]
-    pub(crate) fn take_back<S: Source>(
+    fn is_full<S: Source>(&self) -> bool {
+        S::RETAINS.is_some() && self.cache.weight() > Class::weight_of::<L>(HOSTED_LIMIT)
+    }
+
+    /// Caches a payload that has room for `class`, and says whether it could.
+    #[inline(always)]
+    pub(crate) fn keep<S: Source>(
         &mut self,
-        region: &mut Region<L, S>,
+        region: &Region<L, S>,
         class: Option<Class>,
         payload: Offset,
-    ) {
-        let is_full =
-            S::RETAINS.is_some() && self.cache.weight() > Class::weight_of::<L>(HOSTED_LIMIT);
-        if let Some(class) = class.filter(|_| !self.pause.is_on() && !is_full) {
-            return self.cache.push(region.blocks(), class, payload);
+    ) -> bool {
+        let is_full = self.is_full::<S>();
+        let Some(class) = class.filter(|_| !is_full) else {
+            off_the_fast_path();
+            return false;
+        };
+        self.cache.push(region.blocks(), class, payload);
+        true
+    }
+
+    /// Frees a payload that the cache has declined.
+    #[inline(never)]
+    pub(crate) fn free_uncached<S: Source>(&mut self, region: &mut Region<L, S>, payload: Offset) {
+        if self.runs.map.is_slot(region.blocks(), payload) {
+            return self.free_slot(region, payload);
         }
-        off_the_fast_path();
-        match class {
-            Some(class) => self.free_past_cache(region, class, payload),
-            None => self.free_large(region, Block::at(payload)),
+        let block = Block::at(payload);
+        let size = region.blocks().size(block);
+        if Self::may_shape_heap(region, size, 0) {
+            return self.free_shaping(region, block);
         }
+        if self.pause.count_call(size) {
+            return self.free_reviewing(region, block);
+        }
+        region.release(self, block);
+        self.count_towards_draining(region, size);
     }
 
     #[inline(never)]
-    fn free_past_cache<S: Source>(
-        &mut self,
-        region: &mut Region<L, S>,
-        class: Class,
-        payload: Offset,
-    ) {
-        if S::RETAINS.is_some() && (!self.pause.is_on() || self.pause.is_until_allocation()) {
-            self.drain(region);
-        } else {
-            self.pause.count_call();
-            // A slot divides no hole, as its run stays either way.
-            if self.block_of(region.blocks(), payload).is_none() {
-                return self.cache.push(region.blocks(), class, payload);
-            }
+    fn free_shaping<S: Source>(&mut self, region: &mut Region<L, S>, block: Block) {
+        let size = region.blocks().size(block);
+        self.make_way(region, size, 0);
+        self.release(region, block);
+        self.count_towards_draining(region, size);
+    }
+
+    #[inline(never)]
+    fn free_reviewing<S: Source>(&mut self, region: &mut Region<L, S>, block: Block) {
+        let size = region.blocks().size(block);
+        self.pause.review(region.heap_bytes(), true);
+        if let Some(class) = const { Reach::small::<L>() }.class_of_block::<L>(size) {
+            self.demand.remove_blocks(class, 1);
         }
-        self.put_back(region, payload);
+        self.release(region, block);
+        self.count_towards_draining(region, size);
+    }
+
+    #[inline(never)]
+    fn free_slot<S: Source>(&mut self, region: &mut Region<L, S>, slot: Offset) {
+        if self.pause.count_call(0) {
+            self.pause.review(region.heap_bytes(), true);
+        }
+        self.return_slots(region, slot, slot, 1);
+        self.count_towards_draining(region, 0);
     }
 
     /// Notes that `size` bytes were freed past the cache. In a long run of frees of mixed sizes the
@@ -63,7 +92,9 @@ impl<L: BlockLayout> Hybrid<L> {
         if S::RETAINS.is_some() {
             // One huge block is no sign of a long run.
             let units = (size.min(HOSTED_LIMIT / 64) / STREAK_UNIT) as u16;
-            if usize::from(self.pause.lengthen_streak(units)) > HOSTED_LIMIT / STREAK_UNIT {
+            if usize::from(self.pause.lengthen_streak(units)) > HOSTED_LIMIT / STREAK_UNIT
+                || self.is_full::<S>()
+            {
                 self.drain(region);
             }
         }
@@ -73,9 +104,9 @@ impl<L: BlockLayout> Hybrid<L> {
     /// would be left scattered over the heap, and pin most of its pages.
     #[inline(always)]
     fn drain<S: Source>(&mut self, region: &mut Region<L, S>) {
-        if !self.pause.is_until_allocation() {
+        if self.cache.weight() != 0 {
             self.empty_cache(region);
-            self.pause.hold_until_allocation();
         }
+        self.pause.drain();
     }
 }

@@ -8,6 +8,7 @@ use tagheap_core::{Block, BlockLayout, Link, Region, Source};
 
 use crate::Hybrid;
 use crate::bins::Bin;
+use crate::class::Reach;
 
 /// A block pauses the cache for one small call for each such share of the heap that it is.
 const SHARE_PER_CALL: usize = 256;
@@ -21,20 +22,17 @@ const LARGEST_COMMON: usize = 1024;
 /// While this share of the heap is top space, a badly placed block does not make it grow.
 const SAFE_SHARE: usize = 4;
 
-/// In an arena that is nearly full, any uncached block pauses the cache for this many calls at least.
-const CALLS_WHEN_SHORT: usize = 8;
+/// An arena is nearly full when what is left of it is under this share of the heap.
+const SHORT_SHARE: usize = 2;
 
 /// A block above this share of the heap goes to the far end of its hole. For smaller ones that costs
 /// more than it saves: a block there cannot grow upward, and splits the hole if it shrinks.
 const DOMINANT_SHARE: usize = 4;
 
-/// The same in an arena that is nearly full, where the heap cannot grow past a split hole.
-const DOMINANT_SHARE_WHEN_SHORT: usize = 32;
-
 impl<L: BlockLayout> Hybrid<L> {
     /// Allocates a block of a block size.
     #[inline(always)]
-    pub(crate) fn allocate_large<S: Source>(
+    pub(crate) fn allocate_uncached<S: Source>(
         &mut self,
         region: &mut Region<L, S>,
         size: usize,
@@ -43,18 +41,65 @@ impl<L: BlockLayout> Hybrid<L> {
         if Self::may_shape_heap(region, size, size) {
             return self.allocate_shaping(region, size);
         }
+        if self.pause.count_call(size) {
+            return self.allocate_reviewing(region, size);
+        }
         self.place(region, size)
+    }
+
+    /// In a short pause a small block keeps to the current hole, as it would with no pause.
+    #[inline(never)]
+    fn allocate_reviewing<S: Source>(&mut self, region: &mut Region<L, S>, size: usize) -> Link<L> {
+        self.pause.review(region.heap_bytes(), false);
+        match const { Reach::small::<L>() }.class_of_block::<L>(size) {
+            Some(class) => self.allocate_block(region, class),
+            None => self.place(region, size),
+        }
     }
 
     #[inline(never)]
     fn place<S: Source>(&mut self, region: &mut Region<L, S>, size: usize) -> Link<L> {
-        match self
-            .bins
-            .find(region.blocks(), Bin::of_size::<L>(size), size)
-        {
-            Some(block) => Link::to(region.take(self, block, size).payload()),
+        let bin = Bin::of_size::<L>(size);
+        if self.bins.has_block_in(bin) {
+            return self.place_in_bin(region, bin, size);
+        }
+        self.place_above(region, bin, size)
+    }
+
+    #[inline(never)]
+    fn place_in_bin<S: Source>(
+        &mut self,
+        region: &mut Region<L, S>,
+        bin: Bin,
+        size: usize,
+    ) -> Link<L> {
+        match self.bins.find(region.blocks(), bin, size) {
+            Some(hole) => self.take(region, hole, size),
             None => self.take_top(region, size),
         }
+    }
+
+    #[inline(always)]
+    fn place_above<S: Source>(
+        &mut self,
+        region: &mut Region<L, S>,
+        bin: Bin,
+        size: usize,
+    ) -> Link<L> {
+        match self.bins.find_above(region.blocks(), bin, size) {
+            Some(hole) => self.take(region, hole, size),
+            None => self.take_top(region, size),
+        }
+    }
+
+    #[inline(never)]
+    pub(crate) fn take<S: Source>(
+        &mut self,
+        region: &mut Region<L, S>,
+        hole: Block,
+        size: usize,
+    ) -> Link<L> {
+        Link::to(region.take(self, hole, size).payload())
     }
 
     #[inline(never)]
@@ -76,7 +121,7 @@ impl<L: BlockLayout> Hybrid<L> {
 
     /// Leaves the rest of the hole below the block. Small blocks are cut from the low end of that,
     /// so those that outlive the block lie at the edge of its hole, and not in the middle.
-    #[inline(always)]
+    #[inline(never)]
     fn place_high<S: Source>(&mut self, region: &mut Region<L, S>, size: usize) -> Link<L> {
         let bin = Bin::of_size::<L>(size);
         if let Some(hole) = self.bins.find(region.blocks(), bin, size) {
@@ -97,10 +142,7 @@ impl<L: BlockLayout> Hybrid<L> {
 
     #[inline(always)]
     fn is_dominant<S: Source>(region: &Region<L, S>, size: usize) -> bool {
-        let heap = region.heap_bytes();
-        size > LARGEST_COMMON
-            && (size > heap / DOMINANT_SHARE
-                || size > heap / DOMINANT_SHARE_WHEN_SHORT && Self::is_short(region, size))
+        size > LARGEST_COMMON.max(region.heap_bytes() / DOMINANT_SHARE)
     }
 
     /// Whether [`make_way`](Self::make_way) has anything to do.
@@ -112,6 +154,7 @@ impl<L: BlockLayout> Hybrid<L> {
     ) -> bool {
         size > LARGEST_COMMON.max(region.heap_bytes() / SHARE_PER_CALL)
             || Self::is_short(region, from_top)
+                && size > const { Reach::small::<L>().largest_block::<L>() }
     }
 
     /// Whether the arena is nearly full, so that the next badly placed block may fail a request.
@@ -123,7 +166,7 @@ impl<L: BlockLayout> Hybrid<L> {
         }
         let (left, safe) = (
             region.ungranted(),
-            region.heap_bytes() / SAFE_SHARE + from_top,
+            region.heap_bytes() / SHORT_SHARE + from_top,
         );
         left < safe && region.top_space() < safe - left
     }
@@ -144,32 +187,17 @@ impl<L: BlockLayout> Hybrid<L> {
         }
         let is_short = Self::is_short(region, from_top);
         let calls = size >> (heap / SHARE_PER_CALL).max(1).ilog2();
-        if !self.pause.is_on() {
-            let is_worth_it = calls >= CALLS_TO_START && (is_affordable || top < from_top);
-            if !is_worth_it && !is_short {
-                return;
-            }
-            self.merge_cached(region);
+        let is_worth_it = calls >= CALLS_TO_START && (is_affordable || top < from_top);
+        if is_short {
+            self.pause.hold();
+        } else if self.pause.is_on() || is_worth_it {
+            self.pause.lengthen(calls);
+        } else {
+            return;
         }
-        let least = if is_short { CALLS_WHEN_SHORT } else { 0 };
-        self.pause.lengthen(calls.max(least));
-    }
-
-    #[inline(never)]
-    pub(crate) fn free_large<S: Source>(&mut self, region: &mut Region<L, S>, block: Block) {
-        let size = region.blocks().size(block);
-        if Self::may_shape_heap(region, size, 0) {
-            return self.free_shaping(region, block);
+        // A trial pause leaves the cache as it is.
+        if self.cache.weight() != 0 && (is_short || is_worth_it) {
+            self.empty_cache(region);
         }
-        region.release(self, block);
-        self.count_towards_draining(region, size);
-    }
-
-    #[inline(never)]
-    fn free_shaping<S: Source>(&mut self, region: &mut Region<L, S>, block: Block) {
-        let size = region.blocks().size(block);
-        self.make_way(region, size, 0);
-        self.release(region, block);
-        self.count_towards_draining(region, size);
     }
 }

@@ -18,4 +18,7 @@ mod runs;
 
 pub use policy::Hybrid;
 
+/// Whether the target is one whose heaps are often a few kilobytes, so that each byte of state is felt.
+const IS_NARROW: bool = usize::BITS < 64;
+
 tagheap_core::allocators!(Hybrid);

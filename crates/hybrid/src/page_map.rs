@@ -4,7 +4,7 @@ use core::hint::select_unpredictable;
 
 use tagheap_core::{Audit, Block, BlockLayout, Blocks, Link, Offset, Rule, Tag, Violation, Word};
 
-use crate::class::Class;
+use crate::class::{Class, Reach};
 use crate::run::{MOST_PAGES, PAGE, Run};
 
 /// A byte for each page up to the highest run. The bytes live in a reserved block, which exists only
@@ -45,14 +45,16 @@ impl<L: BlockLayout> PageMap<L> {
             .to_usize()
     }
 
-    /// The class of any payload, slot or block, if it is small.
+    /// The class of any payload, slot or block, if it is in reach.
     #[inline(always)]
-    pub(crate) fn class_of(&self, blocks: Blocks<'_, L>, payload: Offset) -> Option<Class> {
+    pub(crate) fn class_of(
+        &self,
+        blocks: Blocks<'_, L>,
+        payload: Offset,
+        reach: Reach,
+    ) -> Option<Class> {
         let (entry, tag) = self.entry_or_tag(blocks, payload);
-        // Joined before the division, the two share one shift.
-        Class::numbered::<L>(
-            (entry | (Class::weight_of::<L>(tag.size()) * MOST_PAGES)) / MOST_PAGES,
-        )
+        reach.class_numbered(entry / MOST_PAGES + Class::number_of_block(tag.size() / L::ALIGN))
     }
 
     /// The bytes that the owner of any payload may use, and whether its tag, if it has one, is live.
@@ -87,11 +89,15 @@ impl<L: BlockLayout> PageMap<L> {
         (entry, blocks.tag(Block::at(tagged)))
     }
 
+    #[inline(always)]
+    pub(crate) fn is_slot(&self, blocks: Blocks<'_, L>, payload: Offset) -> bool {
+        self.entry(blocks, payload) != 0
+    }
+
     /// The class of the slots around `offset`, if it lies in a run.
     #[inline(always)]
     pub(crate) fn slot_class(&self, blocks: Blocks<'_, L>, offset: Offset) -> Option<Class> {
-        Class::numbered::<L>(self.entry(blocks, offset) / MOST_PAGES)
-            .filter(|class| class.is_slot())
+        Class::slot_numbered(self.entry(blocks, offset) / MOST_PAGES)
     }
 
     /// The run that `offset` lies in.

@@ -5,7 +5,6 @@ use tagheap_core::{
 
 use crate::bins::{Bin, Bins};
 use crate::cache::Cache;
-use crate::class::Class;
 use crate::demand::Demand;
 use crate::pause::Pause;
 use crate::runs::Runs;
@@ -31,14 +30,14 @@ use crate::runs::Runs;
 ///
 /// - One call can take time in proportion to the blocks freed before it, when it empties the cache.
 ///   Where each call has a deadline, use `tagheap-tlsf`.
-/// - In a heap of a few kilobytes, its state is felt. There, use `tagheap-small`.
+/// - In a heap of a few kilobytes, its state and headers are felt. There, use `tagheap-small`.
 #[derive(Debug)]
 pub struct Hybrid<L: BlockLayout = Compact16> {
     pub(crate) cache: Cache<L>,
     pub(crate) runs: Runs<L>,
     pub(crate) bins: Bins<L>,
     pub(crate) demand: Demand,
-    pub(crate) pause: Pause,
+    pub(crate) pause: Pause<L>,
 }
 
 const _: () = assert!(size_of::<Hybrid<Wide16>>() <= 1024);
@@ -122,18 +121,14 @@ unsafe impl<L: BlockLayout> Policy for Hybrid<L> {
         let payload = if align > L::ALIGN {
             off_the_fast_path();
             self.allocate_aligned(region, size, align)
-        } else if let Some(class) = Class::for_request::<L>(size) {
+        } else if let Some(class) = self.pause.reach().class_for_request::<L>(size) {
             if let Some(cached) = self.cache.pop(region.blocks(), class) {
                 return Some(cached);
             }
             off_the_fast_path();
-            if class.is_slot() {
-                self.refill_slots(region, class)
-            } else {
-                self.refill_blocks(region, class)
-            }
+            self.refill_class(region, class)
         } else {
-            self.allocate_large(region, L::block_size(size)?)
+            self.allocate_uncached(region, L::block_size(size)?)
         };
         match payload.get() {
             None => self.any_slot(region.blocks(), size, align).get(),
@@ -143,20 +138,28 @@ unsafe impl<L: BlockLayout> Policy for Hybrid<L> {
 
     #[inline(always)]
     fn free<S: Source>(&mut self, region: &mut Region<L, S>, payload: Offset) {
-        let class = self.runs.map.class_of(region.blocks(), payload);
-        self.take_back(region, class, payload);
+        let class = self
+            .runs
+            .map
+            .class_of(region.blocks(), payload, self.pause.reach());
+        if !self.keep(region, class, payload) {
+            self.free_uncached(region, payload);
+        }
     }
 
     #[inline(always)]
     fn free_sized<S: Source>(&mut self, region: &mut Region<L, S>, payload: Offset, size: usize) {
-        if let Some(class) = Class::for_stated::<L>(size) {
-            return self.take_back(region, Some(class), payload);
+        if self.keep(
+            region,
+            self.pause.reach().class_for_stated::<L>(size),
+            payload,
+        ) {
+            return;
         }
-        off_the_fast_path();
         if size == 0 {
             self.free(region, payload);
         } else {
-            self.take_back(region, None, payload);
+            self.free_uncached(region, payload);
         }
     }
 
@@ -173,11 +176,7 @@ unsafe impl<L: BlockLayout> Policy for Hybrid<L> {
 
     #[inline(always)]
     fn block_of(&self, blocks: Blocks<'_, L>, payload: Offset) -> Option<Block> {
-        self.runs
-            .map
-            .slot_class(blocks, payload)
-            .is_none()
-            .then_some(Block::at(payload))
+        (!self.runs.map.is_slot(blocks, payload)).then_some(Block::at(payload))
     }
 
     #[inline(always)]

@@ -4,13 +4,11 @@ use tagheap_core::{Block, BlockLayout, Offset, Region, Source};
 
 use crate::Hybrid;
 use crate::class::Class;
+use crate::run::PAGE;
 
 /// The heap passes its high-water mark only while freed blocks in the cache are under this share of
 /// it, so that it does not grow for space that it already has.
 const CACHE_SHARE: usize = 512;
-
-/// From this share of the heap, one pass over all blocks is quicker than merging each by itself.
-const DENSE_SHARE: usize = 4;
 
 impl<L: BlockLayout> Hybrid<L> {
     /// Whether to empty the cache rather than take the heap past its high-water mark.
@@ -20,95 +18,72 @@ impl<L: BlockLayout> Hybrid<L> {
             > Class::weight_of::<L>(region.heap_bytes() / CACHE_SHARE) + self.demand.stock()
     }
 
-    /// Empties the cache of all that may divide a hole.
-    #[inline(never)]
-    pub(crate) fn merge_cached<S: Source>(&mut self, region: &mut Region<L, S>) {
-        if self.cache_is_large(region) {
-            return self.empty_cache(region);
-        }
-        for class in Class::slots() {
-            // So few slots would free few runs, and be fetched again at once.
-            if !self.demand.has_runs(class) {
-                self.empty_stack(region, class);
-            }
-        }
-        self.empty_block_stacks(region);
-    }
-
     #[inline(never)]
     pub(crate) fn empty_cache<S: Source>(&mut self, region: &mut Region<L, S>) {
         self.demand.clear_stock();
-        for class in Class::slots() {
-            self.empty_stack(region, class);
-        }
-        if self.cache.weight() > Class::weight_of::<L>(region.heap_bytes() / DENSE_SHARE) {
-            self.sweep_blocks(region);
-            Class::slots().for_each(|class| self.empty_stack(region, class));
-        } else {
-            self.empty_block_stacks(region);
-        }
-    }
-
-    #[inline(always)]
-    fn empty_block_stacks<S: Source>(&mut self, region: &mut Region<L, S>) {
-        for class in Class::blocks() {
+        for class in self.cache.occupied() {
             self.empty_stack(region, class);
         }
     }
 
+    /// Members that were cut or freed in a row lie in a row, and go back as one.
     #[inline(always)]
     fn empty_stack<S: Source>(&mut self, region: &mut Region<L, S>, class: Class) {
-        if self.cache.top(class).is_some() {
-            self.put_back_stack(region, class);
-        }
-    }
-
-    #[inline(never)]
-    fn put_back_stack<S: Source>(&mut self, region: &mut Region<L, S>, class: Class) {
-        let mut count = 0;
-        while let Some(member) = self.cache.pop(region.blocks(), class) {
-            self.put_back(region, member);
-            count += 1;
-        }
-        self.pause.charge(count);
-    }
-
-    /// Empties the stacks of blocks. The rare slot among them moves to a stack of slots.
-    #[inline(never)]
-    fn sweep_blocks<S: Source>(&mut self, region: &mut Region<L, S>) {
-        // About the number of blocks, were they of the usual small sizes.
-        self.pause.charge(self.cache.weight() / 8);
-        let mut classes = Class::blocks();
-        let mut current = classes.next();
-        region.release_all(self, |hybrid, blocks| {
-            loop {
-                let Some(member) = hybrid.cache.pop(blocks, current?) else {
-                    current = classes.next();
-                    continue;
-                };
-                let Some(class) = hybrid.runs.map.slot_class(blocks, member) else {
-                    hybrid.demand.remove_block(blocks, Block::at(member));
-                    return Some(Block::at(member));
-                };
-                hybrid.cache.push(blocks, class, member);
+        let (mut next, mut slots, mut tagged) = (self.cache.take(class), 0, 0);
+        while let Some(first) = next.get() {
+            let blocks = region.blocks();
+            next = blocks.link(first);
+            if self.runs.map.is_slot(blocks, first) {
+                let (mut last, mut count) = (first, 1);
+                while let Some(slot) = next.get().filter(|slot| slot.get() ^ first.get() < PAGE) {
+                    (last, next, count) = (slot, blocks.link(slot), count + 1);
+                }
+                slots += count;
+                self.return_slots(region, first, last, count);
+                continue;
             }
-        });
-    }
-
-    /// Returns a small payload to its run, or merges it.
-    #[inline(always)]
-    pub(crate) fn put_back<S: Source>(&mut self, region: &mut Region<L, S>, payload: Offset) {
-        if let Some(class) = self.runs.map.slot_class(region.blocks(), payload) {
-            return self.return_slot(region, class, payload);
+            let beyond = |block: Block| Block::at(block.payload().plus(blocks.size(block)));
+            let mut low = Block::at(first);
+            let mut high = beyond(low);
+            tagged += 1;
+            while let Some(block) = next
+                .block()
+                .filter(|it| !self.runs.map.is_slot(blocks, it.payload()))
+            {
+                let end = beyond(block);
+                if end == low {
+                    low = block;
+                } else if block == high {
+                    high = end;
+                } else {
+                    break;
+                }
+                (next, tagged) = (blocks.link(block.payload()), tagged + 1);
+            }
+            blocks.join(low, high);
+            region.release(self, low);
         }
-        let block = Block::at(payload);
-        self.demand.remove_block(region.blocks(), block);
-        region.release(self, block);
+        self.cache.forget(class, slots + tagged);
+        self.demand.remove_blocks(class.of_blocks::<L>(), tagged);
+        self.pause.charge(slots + tagged);
     }
 
+    /// Returns a chain of `count` slots to the run that they are all of.
     #[inline(always)]
-    fn return_slot<S: Source>(&mut self, region: &mut Region<L, S>, class: Class, slot: Offset) {
-        if let Some(run) = self.runs.give_back(region.blocks(), slot, class) {
+    pub(crate) fn return_slots<S: Source>(
+        &mut self,
+        region: &mut Region<L, S>,
+        first: Offset,
+        last: Offset,
+        count: usize,
+    ) {
+        let Some(class) = self.runs.map.slot_class(region.blocks(), first) else {
+            return;
+        };
+        if let Some(run) = self
+            .runs
+            .give_back(region.blocks(), class, first, last, count)
+        {
             self.demand.remove_run(class);
             self.release(region, run);
             if let Some(map) = self.runs.retire_map() {

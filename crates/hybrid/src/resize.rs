@@ -3,7 +3,7 @@
 use tagheap_core::{Block, BlockLayout, Link, Offset, Region, Source};
 
 use crate::Hybrid;
-use crate::class::Class;
+use crate::class::Reach;
 
 impl<L: BlockLayout> Hybrid<L> {
     #[inline(always)]
@@ -59,7 +59,11 @@ impl<L: BlockLayout> Hybrid<L> {
         wanted: usize,
     ) -> bool {
         let weight = self.cache.weight();
-        if Class::of_block::<L>(wanted).is_none() && Self::may_shape_heap(region, wanted, wanted) {
+        if const { Reach::small::<L>() }
+            .class_of_block::<L>(wanted)
+            .is_none()
+            && Self::may_shape_heap(region, wanted, wanted)
+        {
             self.make_way(region, wanted, wanted);
         }
         if self.cache.weight() != weight {
@@ -70,11 +74,12 @@ impl<L: BlockLayout> Hybrid<L> {
             return false;
         };
         // The neighbour that was freed last is cheap to find.
-        let cached = Class::of_block::<L>(blocks.size(next))
+        let cached = const { Reach::all::<L>() }
+            .class_of_block::<L>(blocks.size(next))
             .filter(|&class| self.cache.top(class) == Some(next.payload()));
         let Some(class) = cached else { return false };
         self.cache.pop(blocks, class);
-        self.demand.remove_block(blocks, next);
+        self.demand.remove_blocks(class, 1);
         self.release(region, next);
         true
     }

@@ -109,23 +109,27 @@ impl<L: BlockLayout> Run<L> {
         spares
     }
 
-    /// Returns how many spare slots there now are.
+    /// Adds a chain of `more` slots, and returns how many are now spare.
     #[inline(always)]
-    pub(crate) fn add_spare(self, blocks: Blocks<'_, L>, slot: Offset) -> usize {
-        let (first, count) = self.spares(blocks);
-        blocks.set_link(
-            slot,
-            if count == 0 {
-                Link::NONE
-            } else {
-                Link::to(first)
-            },
-        );
+    pub(crate) fn add_spares(
+        self,
+        blocks: Blocks<'_, L>,
+        first: Offset,
+        last: Offset,
+        more: usize,
+    ) -> usize {
+        let (old, count) = self.spares(blocks);
+        let rest = if count == 0 {
+            Link::NONE
+        } else {
+            Link::to(old)
+        };
+        blocks.set_link(last, rest);
         blocks.write(
             self.ledger.plus(Self::FIRST_SPARE),
-            u16::from_usize(self.ledger.get() - slot.get()),
+            u16::from_usize(self.ledger.get() - first.get()),
         );
-        blocks.write(self.ledger.plus(Self::SPARES), u8::from_usize(count + 1));
-        count + 1
+        blocks.write(self.ledger.plus(Self::SPARES), u8::from_usize(count + more));
+        count + more
     }
 }

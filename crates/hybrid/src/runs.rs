@@ -52,18 +52,20 @@ impl<L: BlockLayout> Runs<L> {
         (start, Run::cut(blocks, start, pages, class.size::<L>()))
     }
 
-    /// Puts a slot back in its run. If that empties the run, it returns the block for release.
+    /// Puts a chain of `count` slots back in their run. If that empties the run, it returns the block for release.
     #[inline(always)]
     pub(crate) fn give_back(
         &mut self,
         blocks: Blocks<'_, L>,
-        slot: Offset,
         class: Class,
+        first: Offset,
+        last: Offset,
+        count: usize,
     ) -> Option<Block> {
-        let run = self.map.run_around(blocks, slot);
+        let run = self.map.run_around(blocks, first);
         let open = &mut self.open[class.slot_index()];
-        let spares = run.add_spare(blocks, slot);
-        if spares == 1 {
+        let spares = run.add_spares(blocks, first, last, count);
+        if spares == count {
             open.push(blocks, run.list_member());
         }
         if spares != run.slots(blocks) {

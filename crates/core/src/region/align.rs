@@ -37,6 +37,7 @@ impl Boundary {
 
 impl<L: BlockLayout, S: Source> Region<L, S> {
     /// Whether the address of `payload` is a multiple of `align`, a power of two.
+    #[doc(hidden)]
     #[inline(always)]
     pub fn is_aligned(&self, payload: Offset, align: usize) -> bool {
         self.blocks().address(payload) & (align - 1) == 0

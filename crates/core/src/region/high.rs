@@ -6,6 +6,7 @@ use crate::{Block, BlockLayout, Policy, Source, Tag};
 
 impl<L: BlockLayout, S: Source> Region<L, S> {
     /// Like [`take`](Self::take), but uses the high end of the free `hole`, and leaves the rest below.
+    #[doc(hidden)]
     #[inline]
     pub fn take_high<P: Policy<Layout = L>>(
         &mut self,

@@ -110,6 +110,7 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
     }
 
     /// The bytes that the source [could still grant](Source::remaining).
+    #[doc(hidden)]
     #[inline(always)]
     pub fn ungranted(&self) -> usize {
         self.source.remaining()

@@ -41,6 +41,22 @@ impl<L: BlockLayout, S: Source> Region<L, S> {
         block
     }
 
+    /// Like [`take`](Self::take), for a free `block` that the policy keeps in no list, and so is not
+    /// told of. Returns the rest, or declines if that would make no block.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn split(&mut self, block: Block, size: usize) -> Option<Block> {
+        let total = self.blocks().size(block);
+        if total < size + L::MIN_BLOCK {
+            return None;
+        }
+        self.note_taken(block, total, block, size);
+        let (blocks, rest) = (self.blocks(), block.plus(size));
+        blocks.write_used(block, Tag::used(size));
+        blocks.write_free(rest, total - size);
+        Some(rest)
+    }
+
     #[cold]
     fn take_overlooked<P: Policy<Layout = L>>(
         &mut self,

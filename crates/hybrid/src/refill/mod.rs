@@ -9,10 +9,25 @@ mod slots;
 use tagheap_core::{Block, BlockLayout, Link, Region, Source};
 
 use crate::Hybrid;
-use crate::class::Class;
+use crate::class::{Class, Reach};
 use crate::run::PAGE;
 
 impl<L: BlockLayout> Hybrid<L> {
+    /// Allocates for a class whose stack is empty.
+    #[inline(always)]
+    pub(crate) fn refill_class<S: Source>(
+        &mut self,
+        region: &mut Region<L, S>,
+        class: Class,
+    ) -> Link<L> {
+        self.pause.note_allocation::<S>();
+        if class.is_slot() {
+            self.refill_slots(region, class)
+        } else {
+            self.refill_blocks(region, class)
+        }
+    }
+
     /// Declines to pass the high-water mark while the cache is worth emptying.
     #[inline(always)]
     pub(crate) fn bump<S: Source>(
@@ -42,11 +57,14 @@ impl<L: BlockLayout> Hybrid<L> {
         align: usize,
     ) -> Link<L> {
         self.pause.note_allocation::<S>();
-        match Class::for_request::<L>(size) {
+        // It changes nothing, but lets the compiler drop the path of plain requests.
+        let align = align.max(2 * L::ALIGN);
+        match const { Reach::small::<L>() }.class_for_request::<L>(size) {
             // From the cache it would go to a plain request, which might keep so rare an address for
             // good. So it gets a size that is not cached, out of what would be padding.
             Some(_) if align >= PAGE => {
-                let block = self.allocate_slowly(region, Class::uncached_request::<L>(), align);
+                let uncached = const { Reach::all::<L>().largest_request() + 1 };
+                let block = self.allocate_slowly(region, uncached, align);
                 if block != Link::NONE {
                     return block;
                 }
@@ -61,6 +79,11 @@ impl<L: BlockLayout> Hybrid<L> {
             }
             None if Self::may_shape_heap(region, size, size) => self.make_way(region, size, size),
             None => {}
+        }
+        if !self.cache_is_large(region)
+            && let Some(block) = region.allocate(self, size, align)
+        {
+            return Link::to(block.payload());
         }
         self.allocate_slowly(region, size, align)
     }

@@ -22,7 +22,6 @@ impl<L: BlockLayout> Hybrid<L> {
         region: &mut Region<L, S>,
         class: Class,
     ) -> Link<L> {
-        self.pause.note_allocation::<S>();
         let heap = region.heap_bytes();
         if self.demand.has_runs(class)
             || self.demand.count_miss::<L>(class, heap)
@@ -79,11 +78,7 @@ impl<L: BlockLayout> Hybrid<L> {
 
     #[inline(always)]
     fn allocate_stand_in<S: Source>(&mut self, region: &mut Region<L, S>, class: Class) -> Link<L> {
-        let stand_in = class.stand_in::<L>();
-        match self.cache.pop(region.blocks(), stand_in) {
-            Some(cached) => Link::to(cached),
-            None => self.refill_blocks(region, stand_in),
-        }
+        self.allocate_block(region, class.stand_in::<L>())
     }
 
     /// Moves one run's spare slots to their empty stack, and takes the first.

@@ -9,7 +9,6 @@ const MIB: usize = 1 << 20;
 
 #[test]
 fn the_heap_does_not_grow_for_space_that_is_cached() {
-    // A few freed blocks are merged one by one, and many in one pass.
     for (size, freed) in [(24, 400), (24, 9000), (32, 400), (32, 9000)] {
         for (request, count) in [(100, 50), (48, 50), (1000, 5)] {
             let mut rig = rig();
@@ -24,6 +23,35 @@ fn the_heap_does_not_grow_for_space_that_is_cached() {
             );
             assert_eq!(rig.heap.check(), Ok(()));
         }
+    }
+}
+
+#[test]
+fn members_go_back_whole_in_any_order_of_frees() {
+    const COUNT: usize = 1200;
+    // Upward, downward, and in hops that cross the edges of batches and runs.
+    for (stride, sized) in [1, COUNT - 1, 7, 601]
+        .into_iter()
+        .zip([true, false, true, true])
+    {
+        let mut rig = rig();
+        // Blocks and slots of one size, stand-ins, and a neighbour that is neither.
+        let size = |index: usize| [24, 32, 32, 40][index / 50 % 4];
+        let blocks: Vec<_> = (0..COUNT).map(|index| rig.allocate(size(index))).collect();
+        for (step, index) in (0..COUNT).map(|step| (step, step * stride % COUNT)) {
+            if sized {
+                // A smaller size puts slots and blocks in one stack.
+                rig.free_sized(blocks[index], 24);
+            } else {
+                rig.free(blocks[index]);
+            }
+            if step % 500 == 0 {
+                rig.heap.trim();
+                assert_eq!(rig.heap.check(), Ok(()), "by {stride}");
+            }
+        }
+        rig.heap.trim();
+        assert!(rig.is_all_free(), "by {stride}");
     }
 }
 

@@ -62,14 +62,59 @@ fn large_frees_cannot_empty_a_full_cache_time_after_time() {
 
 #[test]
 fn in_a_nearly_full_arena_any_uncached_block_empties_the_cache() {
-    for (arena, emptied) in [(22_000, true), (40_000, false)] {
+    for (arena, emptied) in [(24_000, true), (40_000, false)] {
         let mut rig: Rig = Rig::new(arena);
         let blocks = rig.allocate_many(36, 500);
         // These sit out any pause that the others started.
-        rig.allocate_many(16, 8);
+        rig.allocate_many(110, 8);
         let cached = cache_one(&mut rig);
         rig.free(blocks[0]);
         assert_eq!(!is_cached(&rig, cached), emptied, "in {arena}");
+    }
+}
+
+/// Frees and replaces a block of each size, time after time.
+fn churn(rig: &mut Rig, sizes: &[usize]) {
+    for &size in sizes.iter().cycle().take(2000) {
+        let block = rig.allocate(size);
+        rig.free(block);
+    }
+}
+
+fn caches(rig: &mut Rig, size: usize) -> bool {
+    let block = rig.allocate_many(3, size)[1];
+    rig.free(block);
+    is_cached(rig, block)
+}
+
+#[test]
+fn the_cache_stays_paused_only_while_small_calls_are_few() {
+    let mut rig = rig();
+    for (sizes, cached) in [
+        (&[100, 700, 800, 900][..], false),
+        (&[100, 40, 700], true),
+        (&[700], false),
+        (&[100], true),
+    ] {
+        churn(&mut rig, sizes);
+        assert_eq!(caches(&mut rig, 100), cached, "after {sizes:?}");
+        assert_eq!(rig.heap.check(), Ok(()));
+    }
+}
+
+#[test]
+#[cfg(target_pointer_width = "64")]
+fn only_a_large_heap_caches_medium_blocks() {
+    for (heap, size, cached) in [
+        (100_000, 300, false),
+        (300_000, 300, true),
+        (300_000, 524, true),
+        (300_000, 525, false),
+    ] {
+        let mut rig = rig().spread(heap);
+        churn(&mut rig, &[size]);
+        assert_eq!(caches(&mut rig, size), cached, "{size} in {heap}");
+        assert_eq!(rig.heap.check(), Ok(()));
     }
 }
 

@@ -199,13 +199,18 @@ fn small_blocks_that_are_made_together_lie_together() {
 }
 
 #[test]
-fn a_size_that_is_a_small_share_of_the_heap_gets_runs_late() {
-    for (others, count, slots) in [(0, 40, true), (100, 40, false), (4000, 300, true)] {
+fn a_size_that_is_a_small_share_of_the_small_blocks_gets_runs_late() {
+    for (others, size, count, slots) in [
+        (0, 200, 40, true),
+        (100, 1000, 40, true),
+        (500, 200, 40, false),
+        (20_000, 200, 300, true),
+    ] {
         let mut rig = rig();
-        rig.allocate_many(others, 1000);
+        rig.allocate_many(others, size);
         let blocks = rig.allocate_many(count, 32);
         let has_slots = blocks.iter().any(|&it| rig.usable_size(it) == 32);
-        assert_eq!(has_slots, slots, "{count} among {others}");
+        assert_eq!(has_slots, slots, "{count} among {others} of {size}");
     }
 }
 

@@ -86,6 +86,12 @@ impl<L: BlockLayout, const HOSTED: bool> Rig<L, HOSTED> {
     pub(crate) fn spread(mut self, bytes: usize) -> Self {
         let blocks = self.allocate_many(bytes / 1000, 1000);
         self.free_many(&blocks);
+        // So many large calls pause the cache, until enough small ones follow.
+        for _ in 0..100 {
+            let small = self.allocate(8);
+            self.free(small);
+        }
+        self.heap.trim();
         self
     }
 
