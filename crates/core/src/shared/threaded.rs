@@ -39,10 +39,6 @@ pub(super) struct Threaded<'shared, D: Design, S> {
     heap: *mut Heap<D, S>,
 }
 
-#[allow(
-    improper_ctypes_definitions,
-    reason = "the ABI only says that a function does not unwind"
-)]
 impl<D: Design, S: Source> Threaded<'_, D, S> {
     #[inline(always)]
     fn through_front<A, T>(
@@ -60,84 +56,29 @@ impl<D: Design, S: Source> Threaded<'_, D, S> {
     }
 
     #[inline(always)]
-    fn pool(&self) -> Option<&Pool<Heap<D, S>>> {
-        // SAFETY: the front is this heap's.
-        unsafe { self.front.pool() }
-    }
-
-    /// This and [`release`](Self::release) end in a jump wherever a thread's cache does not serve, so
-    /// that they save no register.
-    #[inline(always)]
-    pub(super) fn obtain(self, layout: Layout, zeroed: bool) -> Result<NonNull<u8>, AllocError> {
-        let block = match self.pool() {
-            Some(pool) => without_unwinding(
-                #[inline(always)]
-                || pool.allocate(layout, zeroed),
-            ),
-            // SAFETY: they are a layout's.
-            None => unsafe {
-                match zeroed {
-                    true => Self::obtain_alone::<true>(layout.size(), layout.align(), self),
-                    false => Self::obtain_alone::<false>(layout.size(), layout.align(), self),
-                }
-            },
-        };
-        block.ok_or(AllocError)
-    }
-
-    /// # Safety
-    ///
-    /// The size and alignment are those of a layout. Apart, they stay in the registers that they came in.
-    #[inline(never)]
-    unsafe extern "C" fn obtain_alone<const ZEROED: bool>(
-        size: usize,
-        align: usize,
-        this: Self,
-    ) -> Option<NonNull<u8>> {
-        // SAFETY: the caller's promise, and as for `through_front`.
-        unsafe {
-            this.front.likely_alone(
-                this.heap,
-                Purpose::Use,
-                Layout::from_size_align_unchecked(size, align),
-                #[inline(always)]
-                |heap, layout| Member::allocate(heap, layout, ZEROED),
-                |pool, layout| pool.allocate_slowly(layout, ZEROED),
-            )
-        }
+    pub(super) fn obtain(&self, layout: Layout, zeroed: bool) -> Result<NonNull<u8>, AllocError> {
+        self.through_front(
+            Purpose::Use,
+            layout,
+            #[inline(always)]
+            move |heap, layout| Member::allocate(heap, layout, zeroed),
+            #[inline(always)]
+            move |pool, layout| pool.allocate(layout, zeroed),
+        )
+        .ok_or(AllocError)
     }
 
     #[inline(always)]
-    pub(super) unsafe fn release(self, pointer: NonNull<u8>, layout: Layout) {
+    pub(super) unsafe fn release(&self, pointer: NonNull<u8>, layout: Layout) {
         // SAFETY: the caller vouches that the block is live.
         unsafe {
-            match self.pool() {
-                Some(pool) => without_unwinding(
-                    #[inline(always)]
-                    || pool.free(pointer, layout),
-                ),
-                None => Self::release_alone(pointer, layout.size(), layout.align(), self),
-            }
-        }
-    }
-
-    #[inline(never)]
-    unsafe extern "C" fn release_alone(
-        pointer: NonNull<u8>,
-        size: usize,
-        align: usize,
-        this: Self,
-    ) {
-        // SAFETY: the caller vouches for the block and its layout.
-        unsafe {
-            let layout = Layout::from_size_align_unchecked(size, align);
-            this.front.likely_alone(
-                this.heap,
+            self.through_front(
                 Purpose::Use,
                 pointer,
                 #[inline(always)]
                 move |heap, pointer| heap.deallocate(pointer, layout),
-                move |pool, pointer| pool.free_slowly(pointer, layout),
+                #[inline(always)]
+                move |pool, pointer| pool.free(pointer, layout),
             );
         }
     }

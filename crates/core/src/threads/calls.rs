@@ -121,7 +121,7 @@ impl<H: Member> Pool<H> {
 
     /// Frees any block, from any thread.
     #[inline(never)]
-    pub(crate) unsafe extern "C" fn free_slowly(&self, block: NonNull<u8>, note: H::Note) {
+    unsafe extern "C" fn free_slowly(&self, block: NonNull<u8>, note: H::Note) {
         // SAFETY: the caller's promise, and the owner's heap is the block's.
         unsafe {
             loop {

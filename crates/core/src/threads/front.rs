@@ -44,11 +44,8 @@ impl Front {
         }
     }
 
-    /// # Safety
-    ///
-    /// `H` is the type of the heap that [`with`](Self::with) gets.
     #[inline(always)]
-    pub(crate) unsafe fn pool<H: Member>(&self) -> Option<&Pool<H>> {
+    unsafe fn pool<H: Member>(&self) -> Option<&Pool<H>> {
         // SAFETY: the pool is of the caller's type, and lasts as long as the front.
         unsafe { self.pool.load(Acquire).cast::<Pool<H>>().as_ref() }
     }
@@ -67,31 +64,11 @@ impl Front {
         alone: impl FnOnce(&mut H, A) -> T,
         pooled: impl FnOnce(&Pool<H>, A) -> T,
     ) -> T {
-        // SAFETY: the caller's promise.
+        // SAFETY: the caller's promise, and the pass gives exclusive use.
         unsafe {
-            match self.pool() {
-                Some(pool) => pooled(pool, argument),
-                None => self.likely_alone(heap, purpose, argument, alone, pooled),
+            if let Some(pool) = self.pool() {
+                return pooled(pool, argument);
             }
-        }
-    }
-
-    /// [`with`](Self::with), for a caller who has just seen no pool.
-    ///
-    /// # Safety
-    ///
-    /// As for `with`.
-    #[inline(always)]
-    pub(crate) unsafe fn likely_alone<H: Member, A, T>(
-        &self,
-        heap: *mut H,
-        purpose: Purpose,
-        argument: A,
-        alone: impl FnOnce(&mut H, A) -> T,
-        pooled: impl FnOnce(&Pool<H>, A) -> T,
-    ) -> T {
-        // SAFETY: the caller's promise. The pass gives exclusive use, and has no key once there is a pool.
-        unsafe {
             if purpose != Purpose::Pause && self.pass.enter(current_thread()).is_some() {
                 let result = alone(&mut *heap, argument);
                 self.pass.leave(current_thread());
