@@ -70,7 +70,7 @@ impl Bin {
     }
 
     /// Reads a size, in units of the alignment, as a float with a short mantissa.
-    #[inline(always)]
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
     const fn of_units(units: usize) -> Self {
         let shift = (units | (1 << STEP_BITS)).ilog2() - STEP_BITS;
         let bin = ((shift as usize) << STEP_BITS) + (units >> shift);
@@ -107,7 +107,7 @@ impl<L: BlockLayout> Bins<L> {
         current: Link::NONE,
     };
 
-    #[inline(always)]
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
     pub(crate) fn insert(&mut self, blocks: Blocks<'_, L>, block: Block) {
         let index = Bin::of_size::<L>(blocks.size(block)).index();
         if blocks.size(block) <= LARGEST_UNORDERED {
@@ -145,7 +145,7 @@ impl<L: BlockLayout> Bins<L> {
     }
 
     /// Takes `block` out, and says whether it was the current hole.
-    #[inline(always)]
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
     pub(crate) fn remove(&mut self, blocks: Blocks<'_, L>, block: Block) -> bool {
         if self.current == Link::to(block.payload()) {
             self.current = Link::NONE;
@@ -175,7 +175,7 @@ impl<L: BlockLayout> Bins<L> {
     }
 
     /// Whether [`find`](Self::find) would give a block. The bitmap usually says.
-    #[inline(always)]
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
     pub(crate) fn has_fit(&self, blocks: Blocks<'_, L>, size: usize) -> bool {
         let bin = Bin::of_size::<L>(size);
         self.has_block_above(bin)
@@ -184,7 +184,7 @@ impl<L: BlockLayout> Bins<L> {
     }
 
     /// The best of the first few blocks in `bin`, which is that of `size`.
-    #[inline(always)]
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
     pub(crate) fn best_in(&self, blocks: Blocks<'_, L>, bin: Bin, size: usize) -> Option<Block> {
         self.list(bin).best_fit(blocks, size, bin.scan_limit())
     }
@@ -197,7 +197,7 @@ impl<L: BlockLayout> Bins<L> {
 
     /// A block of `size` bytes or more, where `bin` is that of `size`: the best that it has, or else
     /// the first of a higher one, or the current hole if that is tighter.
-    #[inline(always)]
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
     pub(crate) fn find(&self, blocks: Blocks<'_, L>, bin: Bin, size: usize) -> Option<Block> {
         let listed = (self.best_in(blocks, bin, size)).or_else(|| self.first_above(bin));
         self.tighter_with_current(blocks, listed, size)
@@ -235,7 +235,7 @@ impl<L: BlockLayout> Bins<L> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
     fn best_where(
         &self,
         blocks: Blocks<'_, L>,

@@ -29,12 +29,12 @@ impl<L: BlockLayout> Cache<L> {
 
     #[inline(always)]
     pub(crate) fn top(&self, class: Class) -> Option<Offset> {
-        self.tops[class.number() - FIRST_CLASS].get()
+        self.tops[class.index()].get()
     }
 
     #[inline(always)]
     pub(crate) fn push(&mut self, blocks: Blocks<'_, L>, class: Class, member: Offset) {
-        let top = &mut self.tops[class.number() - FIRST_CLASS];
+        let top = &mut self.tops[class.index()];
         blocks.set_link(member, *top);
         *top = Link::to(member);
         self.weight += class.number();
@@ -43,7 +43,7 @@ impl<L: BlockLayout> Cache<L> {
     #[inline(always)]
     pub(crate) fn pop(&mut self, blocks: Blocks<'_, L>, class: Class) -> Option<Offset> {
         let member = self.top(class)?;
-        self.tops[class.number() - FIRST_CLASS] = blocks.link(member);
+        self.tops[class.index()] = blocks.link(member);
         self.weight -= class.number();
         Some(member)
     }
@@ -65,7 +65,7 @@ impl<L: BlockLayout> Cache<L> {
     /// Takes a whole stack as a chain. The caller must then [`forget`](Self::forget) its members.
     #[inline(always)]
     pub(crate) fn take(&mut self, class: Class) -> Link<L> {
-        core::mem::replace(&mut self.tops[class.number() - FIRST_CLASS], Link::NONE)
+        core::mem::replace(&mut self.tops[class.index()], Link::NONE)
     }
 
     #[inline(always)]
@@ -76,7 +76,7 @@ impl<L: BlockLayout> Cache<L> {
     /// Fills an empty stack with a ready-linked chain of `count` members.
     #[inline(always)]
     pub(crate) fn fill(&mut self, class: Class, first: Offset, count: usize) {
-        self.tops[class.number() - FIRST_CLASS] = Link::to(first);
+        self.tops[class.index()] = Link::to(first);
         self.weight += count * class.number();
     }
 

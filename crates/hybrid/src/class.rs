@@ -141,9 +141,18 @@ impl Class {
 
     #[inline(always)]
     pub(crate) fn number(self) -> usize {
-        // SAFETY: every way to make a class gives a number in this range, as no member is empty.
-        unsafe { core::hint::assert_unchecked((FIRST_CLASS..CLASSES).contains(&self.0)) };
+        // SAFETY: every way to make a class gives a number below the count.
+        unsafe { core::hint::assert_unchecked(self.0 < CLASSES) };
         self.0
+    }
+
+    /// The position of a class among all.
+    #[inline(always)]
+    pub(crate) fn index(self) -> usize {
+        let index = self.0.wrapping_sub(FIRST_CLASS);
+        // SAFETY: as for the number, which is never lower than the first, as no member is empty.
+        unsafe { core::hint::assert_unchecked(index < CLASSES - FIRST_CLASS) };
+        index
     }
 
     #[inline(always)]

@@ -47,7 +47,10 @@ impl<L: BlockLayout> Hybrid<L> {
             return self.free_shaping(region, block);
         }
         if self.pause.count_call(size) {
-            return self.free_reviewing(region, block);
+            if !self.pause.is_short() {
+                return self.free_reviewing(region, block);
+            }
+            self.uncount_if_small(size);
         }
         region.release(self, block);
         self.count_towards_draining(region, size);
@@ -65,11 +68,17 @@ impl<L: BlockLayout> Hybrid<L> {
     fn free_reviewing<S: Source>(&mut self, region: &mut Region<L, S>, block: Block) {
         let size = region.blocks().size(block);
         self.pause.review(region.heap_bytes(), true);
+        self.uncount_if_small(size);
+        self.release(region, block);
+        self.count_towards_draining(region, size);
+    }
+
+    /// A short pause counts the small blocks that it makes, and so those that it merges.
+    #[inline(always)]
+    fn uncount_if_small(&mut self, size: usize) {
         if let Some(class) = const { Reach::small::<L>() }.class_of_block::<L>(size) {
             self.demand.remove_blocks(class, 1);
         }
-        self.release(region, block);
-        self.count_towards_draining(region, size);
     }
 
     #[inline(never)]

@@ -22,16 +22,13 @@ const LARGEST_COMMON: usize = 1024;
 /// While this share of the heap is top space, a badly placed block does not make it grow.
 const SAFE_SHARE: usize = 4;
 
-/// An arena is nearly full when what is left of it is under this share of the heap.
-const SHORT_SHARE: usize = 2;
-
 /// A block above this share of the heap goes to the far end of its hole. For smaller ones that costs
 /// more than it saves: a block there cannot grow upward, and splits the hole if it shrinks.
 const DOMINANT_SHARE: usize = 4;
 
 impl<L: BlockLayout> Hybrid<L> {
     /// Allocates a block of a block size.
-    #[inline(always)]
+    #[inline(never)]
     pub(crate) fn allocate_uncached<S: Source>(
         &mut self,
         region: &mut Region<L, S>,
@@ -53,17 +50,25 @@ impl<L: BlockLayout> Hybrid<L> {
         self.pause.review(region.heap_bytes(), false);
         match const { Reach::small::<L>() }.class_of_block::<L>(size) {
             Some(class) => self.allocate_block(region, class),
-            None => self.place(region, size),
+            None => self.place_out_of_line(region, size),
         }
     }
 
     #[inline(never)]
+    fn place_out_of_line<S: Source>(&mut self, region: &mut Region<L, S>, size: usize) -> Link<L> {
+        self.place(region, size)
+    }
+
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
     fn place<S: Source>(&mut self, region: &mut Region<L, S>, size: usize) -> Link<L> {
         let bin = Bin::of_size::<L>(size);
         if self.bins.has_block_in(bin) {
             return self.place_in_bin(region, bin, size);
         }
-        self.place_above(region, bin, size)
+        match self.bins.find_above(region.blocks(), bin, size) {
+            Some(hole) => self.take(region, hole, size),
+            None => self.take_top(region, size),
+        }
     }
 
     #[inline(never)]
@@ -79,26 +84,8 @@ impl<L: BlockLayout> Hybrid<L> {
         }
     }
 
-    #[inline(always)]
-    fn place_above<S: Source>(
-        &mut self,
-        region: &mut Region<L, S>,
-        bin: Bin,
-        size: usize,
-    ) -> Link<L> {
-        match self.bins.find_above(region.blocks(), bin, size) {
-            Some(hole) => self.take(region, hole, size),
-            None => self.take_top(region, size),
-        }
-    }
-
     #[inline(never)]
-    pub(crate) fn take<S: Source>(
-        &mut self,
-        region: &mut Region<L, S>,
-        hole: Block,
-        size: usize,
-    ) -> Link<L> {
+    fn take<S: Source>(&mut self, region: &mut Region<L, S>, hole: Block, size: usize) -> Link<L> {
         Link::to(region.take(self, hole, size).payload())
     }
 
@@ -116,7 +103,7 @@ impl<L: BlockLayout> Hybrid<L> {
         if Self::is_dominant(region, size) {
             return self.place_high(region, size);
         }
-        self.place(region, size)
+        self.place_out_of_line(region, size)
     }
 
     /// Leaves the rest of the hole below the block. Small blocks are cut from the low end of that,
@@ -146,7 +133,7 @@ impl<L: BlockLayout> Hybrid<L> {
     }
 
     /// Whether [`make_way`](Self::make_way) has anything to do.
-    #[inline(always)]
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
     pub(crate) fn may_shape_heap<S: Source>(
         region: &Region<L, S>,
         size: usize,
@@ -166,14 +153,14 @@ impl<L: BlockLayout> Hybrid<L> {
         }
         let (left, safe) = (
             region.ungranted(),
-            region.heap_bytes() / SHORT_SHARE + from_top,
+            region.heap_bytes() / SAFE_SHARE + from_top,
         );
         left < safe && region.top_space() < safe - left
     }
 
     /// Comes before a block that [may shape the heap](Self::may_shape_heap) is placed or freed, which
     /// may take `from_top` bytes of the top space. Near the high-water mark it pauses the cache.
-    #[inline(always)]
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
     pub(crate) fn make_way<S: Source>(
         &mut self,
         region: &mut Region<L, S>,

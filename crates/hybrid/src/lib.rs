@@ -19,6 +19,7 @@ mod runs;
 pub use policy::Hybrid;
 
 /// Whether the target is one whose heaps are often a few kilobytes, so that each byte of state is felt.
+/// Its code is felt too, so there the larger steps are inlined only if the compiler sees fit.
 const IS_NARROW: bool = usize::BITS < 64;
 
 tagheap_core::allocators!(Hybrid);

@@ -115,7 +115,7 @@ impl<L: BlockLayout> PageMap<L> {
     }
 
     /// Marks the `pages` from `start` as a run of `class`, or as no run.
-    #[inline(always)]
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
     pub(crate) fn mark(
         &mut self,
         blocks: Blocks<'_, L>,

@@ -82,8 +82,13 @@ impl<L: BlockLayout> Pause<L> {
         }
     }
 
-    /// Starts a short pause of this many small calls, or makes one last longer.
     #[inline(always)]
+    pub(crate) fn is_short(&self) -> bool {
+        self.is_on() && (SPENT + 1..0).contains(&self.credit)
+    }
+
+    /// Starts a short pause of this many small calls, or makes one last longer.
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
     pub(crate) fn lengthen(&mut self, calls: usize) {
         let credit = if self.is_on() { self.credit } else { SPENT };
         let longer = credit - calls.min(MOST_CALLS) as i16 * SMALL_CALL;
@@ -106,9 +111,9 @@ impl<L: BlockLayout> Pause<L> {
 
     /// Only a free starts a trial. While blocks are only allocated, which size comes next is seldom
     /// in doubt, and small ones are better kept apart.
-    #[inline(always)]
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
     pub(crate) fn review(&mut self, heap_bytes: usize, is_free: bool) {
-        if self.is_on() && (SPENT + 1..0).contains(&self.credit) {
+        if self.is_short() {
             return;
         }
         if !crate::IS_NARROW && heap_bytes >= LEAST_FOR_MEDIUM {

@@ -128,6 +128,7 @@ unsafe impl<L: BlockLayout> Policy for Hybrid<L> {
             off_the_fast_path();
             self.refill_class(region, class)
         } else {
+            off_the_fast_path();
             self.allocate_uncached(region, L::block_size(size)?)
         };
         match payload.get() {

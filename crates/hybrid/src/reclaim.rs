@@ -69,7 +69,7 @@ impl<L: BlockLayout> Hybrid<L> {
     }
 
     /// Returns a chain of `count` slots to the run that they are all of.
-    #[inline(always)]
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
     pub(crate) fn return_slots<S: Source>(
         &mut self,
         region: &mut Region<L, S>,

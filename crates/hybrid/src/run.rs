@@ -53,7 +53,7 @@ impl<L: BlockLayout> Run<L> {
 
     /// Makes a run of the `pages` at `start`, with no spare slots: they are linked in address order
     /// for the caller. Returns how many there are.
-    #[inline(always)]
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
     pub(crate) fn cut(blocks: Blocks<'_, L>, start: Offset, pages: usize, size: usize) -> usize {
         let run = Self::ending(start, pages - 1);
         let (mut slot, mut count) = (start, 1);

@@ -25,7 +25,7 @@ impl<L: BlockLayout> Runs<L> {
     };
 
     /// Hands out all the spare slots of one run: the first, and how many.
-    #[inline(always)]
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
     pub(crate) fn take_spares(
         &mut self,
         blocks: Blocks<'_, L>,

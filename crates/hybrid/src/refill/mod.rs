@@ -29,7 +29,7 @@ impl<L: BlockLayout> Hybrid<L> {
     }
 
     /// Declines to pass the high-water mark while the cache is worth emptying.
-    #[inline(always)]
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
     pub(crate) fn bump<S: Source>(
         &mut self,
         region: &mut Region<L, S>,
@@ -43,7 +43,7 @@ impl<L: BlockLayout> Hybrid<L> {
     }
 
     /// Whether a block of this block size would take the heap past its high-water mark.
-    #[inline(always)]
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
     fn would_grow<S: Source>(&self, region: &Region<L, S>, size: usize) -> bool {
         region.top_space() < size && !self.bins.has_fit(region.blocks(), size)
     }

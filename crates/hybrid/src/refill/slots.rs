@@ -82,13 +82,13 @@ impl<L: BlockLayout> Hybrid<L> {
     }
 
     /// Moves one run's spare slots to their empty stack, and takes the first.
-    #[inline(always)]
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
     fn take_spare(&mut self, blocks: Blocks<'_, L>, class: Class) -> Option<Offset> {
         let (first, count) = self.runs.take_spares(blocks, class)?;
         self.stock_slots(blocks, class, first, count)
     }
 
-    #[inline(always)]
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
     fn stock_slots(
         &mut self,
         blocks: Blocks<'_, L>,

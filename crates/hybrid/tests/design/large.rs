@@ -62,7 +62,7 @@ fn large_frees_cannot_empty_a_full_cache_time_after_time() {
 
 #[test]
 fn in_a_nearly_full_arena_any_uncached_block_empties_the_cache() {
-    for (arena, emptied) in [(24_000, true), (40_000, false)] {
+    for (arena, emptied) in [(22_000, true), (40_000, false)] {
         let mut rig: Rig = Rig::new(arena);
         let blocks = rig.allocate_many(36, 500);
         // These sit out any pause that the others started.
