@@ -79,12 +79,6 @@ impl Reach {
         (has_classes && size <= self.largest_request()).then(|| Table::<L>::class(size))
     }
 
-    /// The same for a size that is stated at a free, where zero says nothing.
-    #[inline(always)]
-    pub(crate) fn class_for_stated<L: BlockLayout>(self, size: usize) -> Option<Class> {
-        (size.wrapping_sub(1) < self.largest_request()).then(|| Table::<L>::class(size))
-    }
-
     /// The class with this number, if it is in reach.
     #[inline(always)]
     pub(crate) fn class_numbered(self, number: usize) -> Option<Class> {

@@ -18,26 +18,24 @@ impl<L: BlockLayout> Hybrid<L> {
         S::RETAINS.is_some() && self.cache.weight() > Class::weight_of::<L>(HOSTED_LIMIT)
     }
 
-    /// Caches a payload that has room for `class`, and says whether it could.
+    /// Frees a payload that has room for `class`, or else is out of the cache's reach.
     #[inline(always)]
-    pub(crate) fn keep<S: Source>(
+    pub(crate) fn take_back<S: Source>(
         &mut self,
-        region: &Region<L, S>,
+        region: &mut Region<L, S>,
         class: Option<Class>,
         payload: Offset,
-    ) -> bool {
-        let is_full = self.is_full::<S>();
-        let Some(class) = class.filter(|_| !is_full) else {
-            off_the_fast_path();
-            return false;
-        };
-        self.cache.push(region.blocks(), class, payload);
-        true
+    ) {
+        if let Some(class) = class.filter(|_| !self.is_full::<S>()) {
+            return self.cache.push(region.blocks(), class, payload);
+        }
+        off_the_fast_path();
+        self.free_uncached(region, payload);
     }
 
     /// Frees a payload that the cache has declined.
     #[inline(never)]
-    pub(crate) fn free_uncached<S: Source>(&mut self, region: &mut Region<L, S>, payload: Offset) {
+    fn free_uncached<S: Source>(&mut self, region: &mut Region<L, S>, payload: Offset) {
         if self.runs.map.is_slot(region.blocks(), payload) {
             return self.free_slot(region, payload);
         }

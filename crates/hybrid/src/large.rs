@@ -108,7 +108,7 @@ impl<L: BlockLayout> Hybrid<L> {
 
     /// Leaves the rest of the hole below the block. Small blocks are cut from the low end of that,
     /// so those that outlive the block lie at the edge of its hole, and not in the middle.
-    #[inline(never)]
+    #[inline(always)]
     fn place_high<S: Source>(&mut self, region: &mut Region<L, S>, size: usize) -> Link<L> {
         let bin = Bin::of_size::<L>(size);
         if let Some(hole) = self.bins.find(region.blocks(), bin, size) {

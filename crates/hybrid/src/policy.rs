@@ -143,25 +143,17 @@ unsafe impl<L: BlockLayout> Policy for Hybrid<L> {
             .runs
             .map
             .class_of(region.blocks(), payload, self.pause.reach());
-        if !self.keep(region, class, payload) {
-            self.free_uncached(region, payload);
-        }
+        self.take_back(region, class, payload);
     }
 
     #[inline(always)]
     fn free_sized<S: Source>(&mut self, region: &mut Region<L, S>, payload: Offset, size: usize) {
-        if self.keep(
-            region,
-            self.pause.reach().class_for_stated::<L>(size),
-            payload,
-        ) {
-            return;
-        }
         if size == 0 {
-            self.free(region, payload);
-        } else {
-            self.free_uncached(region, payload);
+            off_the_fast_path();
+            return self.free(region, payload);
         }
+        let class = self.pause.reach().class_for_request::<L>(size);
+        self.take_back(region, class, payload);
     }
 
     #[inline(always)]
