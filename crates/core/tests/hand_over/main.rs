@@ -159,6 +159,30 @@ fn the_model_finds_a_missing_barrier() {
 }
 
 #[test]
+fn the_mark_of_an_idle_thread_never_hides_one_that_is_inside() {
+    fn marker(world: &World) {
+        world.passes[0].stayed_idle();
+    }
+    fn tenant(world: &World) {
+        let (station, pass) = (&world.stations[0], &world.passes[0]);
+        if (pass.enter(THREAD).or_else(|| pass.enter_own(THREAD))).is_none() {
+            return station.visit(|| station.free(1));
+        }
+        station.free(1);
+        pass.leave(THREAD);
+    }
+    sync::ORDERS_STORES.set(true);
+    check(2, &[tenant, marker, visitor_frees::<2>], [&[1, 2], &[]]);
+}
+
+#[test]
+#[should_panic = "Causality violation"]
+fn the_model_finds_a_mark_that_is_no_exchange() {
+    sync::HAS_EXCHANGE.set(false);
+    the_mark_of_an_idle_thread_never_hides_one_that_is_inside();
+}
+
+#[test]
 fn a_new_tenant_takes_over() {
     fn heir(world: &World) {
         // It leaves its own station first.
