@@ -55,6 +55,10 @@ pub unsafe trait Design: Sized {
     /// What the design does not guarantee.
     const WAIVES: &'static [Promise] = &[];
 
+    /// False for a policy that may leave live slots out of its [`survey`](Self::survey).
+    #[doc(hidden)]
+    const SURVEYS_ALL: bool = true;
+
     /// The bytes that a block takes besides its usable ones.
     const OVERHEAD: usize = 0;
 

@@ -75,6 +75,11 @@ pub unsafe trait Policy: Sized {
     /// What the policy does not guarantee.
     const WAIVES: &'static [Promise] = &[];
 
+    /// Whether each live payload is a whole block or a slot that [`describe`](Self::describe) reports,
+    /// with its usable size. A policy that says so is trusted.
+    #[doc(hidden)]
+    const SURVEYS_ALL: bool = false;
+
     /// Adds a block that has become free. Its tags are written.
     fn insert(&mut self, blocks: Blocks<'_, Self::Layout>, block: Block);
 

@@ -23,6 +23,7 @@ unsafe impl<P: Policy> Design for P {
     const ALIGN: usize = P::Layout::ALIGN;
     const MAX_HEAP: usize = P::Layout::MAX_HEAP;
     const WAIVES: &'static [Promise] = P::WAIVES;
+    const SURVEYS_ALL: bool = P::SURVEYS_ALL;
     const OVERHEAD: usize = P::Layout::OVERHEAD;
     const MIN_BLOCK: usize = P::Layout::MIN_BLOCK;
     const MIN_ARENA: usize = P::Layout::ALIGN - 1 + P::Layout::PREFIX + P::Layout::MIN_BLOCK;

@@ -59,6 +59,7 @@ unsafe impl<L: BlockLayout> Policy for Hybrid<L> {
         demand: Demand::NONE,
         pause: Pause::NONE,
     };
+    const SURVEYS_ALL: bool = true;
 
     #[inline(always)]
     fn insert(&mut self, blocks: Blocks<'_, L>, block: Block) {

@@ -34,6 +34,7 @@ unsafe impl<P: Policy, R: ResizeRule> Policy for Resizing<P, R> {
     };
     const FAILS_FAST: bool = P::FAILS_FAST;
     const WAIVES: &'static [Promise] = P::WAIVES;
+    const SURVEYS_ALL: bool = P::SURVEYS_ALL;
 
     #[inline]
     fn resize<S: Source>(

@@ -77,6 +77,7 @@ unsafe impl<L: BlockLayout> Policy for Tlsf<L> {
         lists: Lists::EMPTY,
     };
     const FAILS_FAST: bool = true;
+    const SURVEYS_ALL: bool = true;
 
     #[inline]
     fn insert(&mut self, blocks: Blocks<'_, L>, block: Block) {

@@ -112,6 +112,7 @@ unsafe impl<D: Design, const N: usize> Design for Banks<D, N> {
     const MAX_HEAP: usize = D::MAX_HEAP.saturating_mul(N);
     const NEEDS_LAYOUT: bool = D::NEEDS_LAYOUT;
     const WAIVES: &'static [Promise] = D::WAIVES;
+    const SURVEYS_ALL: bool = D::SURVEYS_ALL;
     const OVERHEAD: usize = D::OVERHEAD;
     const MIN_BLOCK: usize = D::MIN_BLOCK;
     const MIN_ARENA: usize = D::MIN_ARENA;

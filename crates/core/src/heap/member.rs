@@ -76,7 +76,7 @@ unsafe impl<D: Design, S: Source> Member for Heap<D, S> {
 
     #[inline(always)]
     fn trusts_sizes() -> bool {
-        !D::WAIVES.contains(&Promise::SeparateBlocks)
+        D::SURVEYS_ALL && !D::WAIVES.contains(&Promise::SeparateBlocks)
     }
 
     #[inline(always)]

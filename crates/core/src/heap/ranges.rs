@@ -173,12 +173,16 @@ impl<D: Design, S: Source> Heap<D, S> {
     }
 
     fn drop_if_empty(&mut self, annex: NonNull<Self>) {
-        let mut is_empty = true;
+        let (mut is_empty, mut unfree) = (true, 0);
         self.in_annex(annex, |Self { design, memory }| {
             design.reclaim(memory);
-            design.survey(memory, |piece| is_empty &= piece.kind() != PieceKind::Used);
+            design.survey(memory, |piece| {
+                is_empty &= piece.kind() != PieceKind::Used;
+                unfree += piece.size() * usize::from(piece.kind() != PieceKind::Free);
+            });
         });
-        if is_empty {
+        // Any reserved block may hold slots that were not shown, and makes this a smallest heap or more.
+        if is_empty && (D::SURVEYS_ALL || unfree + D::ALIGN <= D::MIN_ARENA) {
             self.drop_annex(annex);
         }
     }

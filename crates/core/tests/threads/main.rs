@@ -5,6 +5,7 @@ mod bounds;
 mod cache;
 mod inspection;
 mod lifetime;
+mod reticent;
 mod soak;
 mod support;
 
