@@ -24,14 +24,17 @@ const BUFFER: usize = 512;
 ///
 /// A request takes the tightest of `latest`, the first few blocks of its own class, and the first
 /// block of the next class that has one. Only if none fits does it take a *sliver*: what a block of 512
-/// bytes or more has left of a hole, if that is under a quarter of the block. Allocating and freeing take constant time at any alignment,
-/// and so does failing.
+/// bytes or more has left of a hole, if that is under a quarter of the block. Allocating and freeing
+/// take constant time at any alignment, and so does failing.
 ///
 /// # Drawbacks
 ///
 /// Of its own class a request sees three blocks, and one more for each doubling of its size. So it
-/// can fail, or grow the heap, while a block up to a quarter larger than it is free behind those, or
-/// a sliver up to twice as large. On bare metal all blocks of 1 MiB or more (2 MiB at an alignment of 16) share one class.
+/// can fail, or grow the heap, while a block up to a quarter larger than it is free behind those. On
+/// bare metal all blocks of 1 MiB or more (2 MiB at an alignment of 16) share one class.
+///
+/// It sees no sliver of its own power of two, even if that is the only free block. One under four
+/// units of the alignment serves no request until it merges. `free_bytes` counts slivers in full.
 #[derive(Debug)]
 // `latest` comes first, where Thumb code reaches it with a short instruction.
 #[repr(C)]
