@@ -33,6 +33,11 @@ impl Class {
         Self(CLASSES + self.0 / STEPS)
     }
 
+    #[inline(always)]
+    pub(crate) fn is_of_slivers(self) -> bool {
+        self.0 >= CLASSES
+    }
+
     /// How many blocks of this class a request looks at: more where passing one over wastes more.
     #[inline(always)]
     pub(crate) fn look(self) -> usize {

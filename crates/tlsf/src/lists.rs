@@ -50,20 +50,21 @@ impl<L: BlockLayout> Lists<L> {
         &self.lists.lists()[class]
     }
 
-    /// The first block of the lowest occupied class above `class`. Failing that, if `or_sliver`, the
-    /// same among the slivers.
     #[inline(always)]
-    pub(crate) fn first_above(&self, class: Class, or_sliver: bool) -> Option<Block> {
-        let mut higher = !1 << (class.0 % WORD);
-        let mut word = class.0 / WORD;
-        while word < SLIVERS && self.words[word] & higher == 0 {
+    pub(crate) fn has_slivers(&self) -> bool {
+        self.words[SLIVERS] != 0
+    }
+
+    /// The first block of the lowest occupied list above that of `class`, among those of its kind.
+    #[inline(always)]
+    pub(crate) fn first_above(&self, Class(class): Class) -> Option<Block> {
+        let (mut word, mut higher) = (class / WORD, !1 << (class % WORD));
+        while self.words.get(word)? & higher == 0 {
             (word, higher) = (word + 1, !0);
+            if word >= SLIVERS {
+                return None;
+            }
         }
-        if word >= SLIVERS {
-            or_sliver.then_some(())?;
-            (word, higher) = (SLIVERS, !1 << (class.of_slivers().0 % WORD));
-        }
-        // With no bit set, this is past the last list.
         let list = word * WORD + (self.words[word] & higher).trailing_zeros() as usize;
         self.lists.lists().get(list)?.first()
     }

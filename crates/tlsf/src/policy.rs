@@ -30,11 +30,9 @@ const BUFFER: usize = 512;
 /// # Drawbacks
 ///
 /// Of its own class a request sees three blocks, and one more for each doubling of its size. So it
-/// can fail, or grow the heap, while a block up to a quarter larger than it is free behind those. On
-/// bare metal all blocks of 1 MiB or more (2 MiB at an alignment of 16) share one class.
-///
-/// It sees no sliver of its own power of two, even if that is the only free block. One under four
-/// units of the alignment serves no request until it merges. `free_bytes` counts slivers in full.
+/// can fail, or grow the heap, while a block up to a quarter larger than it is free behind those, or a
+/// sliver up to twice as large behind as many. On bare metal all blocks of 1 MiB or more (2 MiB at an
+/// alignment of 16) share one class.
 #[derive(Debug)]
 // `latest` comes first, where Thumb code reaches it with a short instruction.
 #[repr(C)]
@@ -57,6 +55,37 @@ impl<L: BlockLayout> Tlsf<L> {
             self.set_sliver_aside(region.blocks(), block);
         }
         Some(block)
+    }
+
+    /// Shows `fit` the first `look` blocks of a list, and the first of the next that has one. Going up a
+    /// list at once would pass over a block of this very size.
+    #[inline(always)]
+    fn consider_from(
+        &self,
+        blocks: Blocks<'_, L>,
+        class: Class,
+        mut look: usize,
+        fit: &mut Fit<L>,
+    ) {
+        for block in self.lists.of(class).iter(blocks) {
+            fit.consider(blocks, block);
+            look -= 1;
+            if fit.is_exact() || look == 0 {
+                break;
+            }
+        }
+        if !fit.is_close()
+            && let Some(above) = self.lists.first_above(class)
+        {
+            fit.consider(blocks, above);
+        }
+    }
+
+    #[cold]
+    fn find_sliver(&self, blocks: Blocks<'_, L>, size: usize) -> Option<Block> {
+        let (class, mut fit) = (Class::of::<L>(size), Fit::new(size));
+        self.consider_from(blocks, class.of_slivers(), class.look(), &mut fit);
+        fit.block()
     }
 
     /// A sliver is the little that a buffer has left of its hole. A lasting block there would make the
@@ -99,27 +128,26 @@ unsafe impl<L: BlockLayout> Policy for Tlsf<L> {
         }
     }
 
-    #[inline]
+    #[cfg_attr(for_speed, inline(always))]
+    #[cfg_attr(not(for_speed), inline)]
     fn find(&self, blocks: Blocks<'_, L>, size: usize) -> Option<Block> {
         let mut fit = Fit::new(size);
         if let Some(latest) = self.latest.block() {
             fit.consider(blocks, latest);
         }
         if !fit.is_exact() {
-            // Going up a class at once would pass over a block of this very size.
-            let class = Class::of::<L>(size);
-            let mut look = class.look();
-            for block in self.lists.of(class).iter(blocks) {
-                fit.consider(blocks, block);
-                look -= 1;
-                if fit.is_exact() || look == 0 {
+            let mut class = Class::of::<L>(size);
+            let look = class.look();
+            loop {
+                self.consider_from(blocks, class, look, &mut fit);
+                if fit.block().is_some() || class.is_of_slivers() || !self.lists.has_slivers() {
                     break;
                 }
-            }
-            if !fit.is_close()
-                && let Some(above) = self.lists.first_above(class, fit.block().is_none())
-            {
-                fit.consider(blocks, above);
+                // Going round again is the less code, but slows the first time.
+                if cfg!(for_speed) {
+                    return self.find_sliver(blocks, size);
+                }
+                class = class.of_slivers();
             }
         }
         fit.block()

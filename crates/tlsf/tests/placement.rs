@@ -102,14 +102,17 @@ fn a_log_spares_the_places_of_buffers_whose_sizes_vary() {
 
 #[test]
 fn a_sliver_serves_before_the_heap_grows() {
-    for size in [1000, 20_000, 4_000_000] {
+    for size in [520, 1000, 20_000, 4_000_000] {
         let mut script = Script::default();
         let place = script.allocate_apart(size + size / 5);
         script.free(place);
         script.allocate(size);
         let before = script.heap_bytes();
-        script.allocate(size / 11);
-        assert_eq!(script.heap_bytes(), before, "{size}");
+        for request in [1, size / 11, size / 6, size / 5 - 32] {
+            script.allocate(request);
+            assert_eq!(script.heap_bytes(), before, "{request} after {size}");
+            script.0.pop();
+        }
     }
 }
 
