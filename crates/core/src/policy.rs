@@ -167,7 +167,8 @@ pub unsafe trait Policy: Sized {
     }
 
     /// Like [`free`](Self::free), for a caller that knows the size: from what was last asked for up
-    /// to the usable size. Zero says nothing, and is what a block aligned beyond the layout gets.
+    /// to the usable size. Zero says nothing. A block aligned beyond the layout gets that, or its
+    /// usable size.
     #[inline(always)]
     fn free_sized<S: Source>(
         &mut self,
