@@ -55,7 +55,7 @@ def worst_cases(accounts: list[Json]) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seed", type=int, default=31_415, help="one that no strategy was tuned on")
+    parser.add_argument("--seed", type=int, default=27_182, help="one that no strategy was tuned on")
     seed = parser.parse_args().seed
     tagheap = Tagheap("--release")
     accounts = [hunt(tagheap, strategy, seed) for strategy in HUNTS if strategy in tagheap.names()]
