@@ -9,16 +9,17 @@ use crate::summary::{Figure, INSTRUCTIONS, UTILIZATION};
 
 /// Ours, a peer, and the least that our mean utilization may be above its, in points.
 const MEANS: &[(&str, &str, f64)] = &[
-    ("small", "linked_list_allocator", -0.5),
+    ("small", "linked_list_allocator", 0.0),
     ("small", "dlmalloc", 5.0),
-    ("hybrid", "talc", 1.0),
+    ("hybrid", "talc", 2.0),
+    ("hybrid", "dlmalloc", 2.0),
     ("tlsf", "talc", 2.0),
     ("tlsf", "rlsf", 2.0),
     ("tlsf", "dlmalloc", 1.0),
 ];
 
 /// Ours, and a peer that takes no fewer instructions per call on Cortex-M.
-const FASTER: [&str; 2] = ["tlsf", "rlsf"];
+const FASTER: [[&str; 2]; 2] = [["tlsf", "rlsf"], ["small", "talc"]];
 
 /// Ours, a peer, and the most that our code may be as a multiple of its.
 const CODE: &[(Target, &str, &str, f64)] = &[
@@ -70,11 +71,13 @@ fn utilization() -> Result<Vec<Claim>> {
 }
 
 fn instructions() -> Result<Vec<Claim>> {
-    let figures = replay(&FASTER, Column::Instructions, Profile::Speed)?;
-    let [ours, peer] = FASTER;
-    let [own, other] = FASTER.map(|name| mean(&figures, &INSTRUCTIONS, name));
-    let words = format!("{ours}'s {own:.1} instructions are no more than {peer}'s {other:.1}");
-    Ok(vec![(own <= other, words)])
+    let figures = replay(FASTER.as_flattened(), Column::Instructions, Profile::Speed)?;
+    let claim = |pair @ [ours, peer]: [&str; 2]| {
+        let [own, other] = pair.map(|name| mean(&figures, &INSTRUCTIONS, name));
+        let words = format!("{ours}'s {own:.1} instructions are no more than {peer}'s {other:.1}");
+        (own <= other, words)
+    };
+    Ok(FASTER.map(claim).into())
 }
 
 fn code() -> Result<Vec<Claim>> {
