@@ -32,7 +32,7 @@ UNTIMED_PEER = "linked-list"
 def measure(tagheap: Tagheap, suite: Suite, folder: Path, names: list[str], *flags: str) -> Measured:
     print(f"measuring {suite.folder} {' '.join(flags)}", file=sys.stderr)
     path = folder / "traces" / suite.folder
-    run = tagheap.run("--budget=30", *flags, f"--align={suite.align}", "--strategy", ",".join(names), path)
+    run = tagheap.run("--budget=90", *flags, f"--align={suite.align}", "--strategy", ",".join(names), path)
     for row in run["results"]:
         if row["status"] in ("invalid", "out-of-memory"):
             sys.exit(f"nothing written: {row['strategy']} is {row['status']} on {row['trace']}: {row['cause']}")
