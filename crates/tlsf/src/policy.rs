@@ -31,8 +31,8 @@ const BUFFER: usize = 512;
 ///
 /// Of its own class a request sees three blocks, and one more for each doubling of its size. So it
 /// can fail, or grow the heap, while a block up to a quarter larger than it is free behind those, or a
-/// sliver up to twice as large behind as many. On bare metal all blocks of 1 MiB or more (2 MiB at an
-/// alignment of 16) share one class.
+/// sliver up to twice as large behind as many. All blocks of 256 MiB or more share one class, and on
+/// bare metal all of 1 MiB or more. Both sizes double at an alignment of 16.
 #[derive(Debug)]
 // `latest` comes first, where Thumb code reaches it with a short instruction.
 #[repr(C)]
